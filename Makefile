@@ -1,0 +1,48 @@
+# Each target sets up what it needs in .venv. Pass options like this: make run ARGS="--port 9000"
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test test-install lint format openapi bench constraints
+
+run: .venv/.run
+	$(BIN)/lbag serve $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/pytest -m "not install" $(ARGS)
+
+test-install: .venv/.dev
+	$(BIN)/pytest -m install
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.dev
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+openapi: .venv/.run
+	$(BIN)/python -m lbag.api.openapi openapi/openapi.json
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks.throughput
+	$(BIN)/python -m benchmarks.scale
+
+constraints: $(BIN)/python
+	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"
+	$(BIN)/python -m pip list --format freeze --exclude-editable --exclude pip --exclude setuptools > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lbag-pce needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	@touch .venv/.run $@

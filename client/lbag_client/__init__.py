@@ -1,0 +1,40 @@
+"""A client for the lbag-pce service.
+
+    with Client("http://127.0.0.1:8000") as pce:
+        connection = pce.connect("Seattle", "Princeton", rate="OC-12")
+        pce.release(connection.id)
+
+Replies are the models in `lbag_client.models`, and `lbag_client.traffic` generates load.
+"""
+
+from lbag_client._async import AsyncClient
+from lbag_client._errors import (
+    Blocked,
+    ClientError,
+    Conflict,
+    InvalidRequest,
+    NotFound,
+    ServiceError,
+    StalePath,
+    Timeout,
+    Unavailable,
+    UnexpectedReply,
+    Unreachable,
+)
+from lbag_client._sync import Client
+
+__all__ = [
+    "AsyncClient",
+    "Blocked",
+    "Client",
+    "ClientError",
+    "Conflict",
+    "InvalidRequest",
+    "NotFound",
+    "ServiceError",
+    "StalePath",
+    "Timeout",
+    "Unavailable",
+    "UnexpectedReply",
+    "Unreachable",
+]

@@ -1,0 +1,96 @@
+"""Each operation of the API, as a `Call`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from secrets import token_hex
+from types import NoneType
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+from lbag_client import models
+from lbag_client._errors import unsendable
+from lbag_client._exchange import Call
+from lbag_client.models import _replies
+from lbag_client.models._base import Reply, check_id
+
+PAGE_SIZE = 500
+
+ReplyT = TypeVar("ReplyT", bound=Reply)
+PageT = TypeVar("PageT", bound=_replies.Page)
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _item_path(collection: str, id: str) -> str:
+    try:
+        return f"/v1/{collection}/{quote(check_id(id), safe='')}"
+    except ValueError as error:
+        raise unsendable(f"id: {error}") from None
+
+
+def compute(
+    source: str, destination: str, bandwidth: int | None, options: Mapping[str, Any]
+) -> Call[models.ComputedPath]:
+    body = _given({"source": source, "destination": destination, "bandwidth": bandwidth, **options})
+    return Call("POST", "/v1/paths", models.ComputedPath, body)
+
+
+def connect(
+    source: str, destination: str, bandwidth: int | None, options: Mapping[str, Any]
+) -> Call[models.Connection]:
+    body = compute(source, destination, bandwidth, options).body
+    body.setdefault("id", token_hex(8))  # With an id of our own, a retry cannot connect twice.
+    return Call("POST", "/v1/connections", models.Connection, body)
+
+
+def release(id: str) -> Call[None]:
+    return Call("DELETE", _item_path("connections", id), NoneType)
+
+
+def batch(
+    operations: Iterable[models.Operation | Mapping[str, Any]], atomic: bool
+) -> Call[models.BatchResult]:
+    body = {"operations": list(operations), "atomic": atomic}
+    return Call("POST", "/v1/batch", models.BatchResult, body, repeatable=False)
+
+
+def network() -> Call[models.NetworkDocument]:
+    return Call("GET", "/v1/network", models.NetworkDocument)
+
+
+def replace_network(
+    document: models.NetworkDocument | Mapping[str, Any],
+) -> Call[models.NetworkDocument]:
+    return Call("PUT", "/v1/network", models.NetworkDocument, document)
+
+
+def item(collection: str, id: str, reply: type[ReplyT]) -> Call[ReplyT]:
+    return Call("GET", _item_path(collection, id), reply)
+
+
+def first_page(collection: str, filters: Mapping[str, Any], reply: type[PageT]) -> Call[PageT]:
+    return Call("GET", f"/v1/{collection}", reply, query={"limit": PAGE_SIZE, **_given(filters)})
+
+
+def next_page(call: Call[PageT], page: PageT) -> Call[PageT] | None:
+    if page.next_cursor is None:
+        return None
+    return replace(call, query={**call.query, "cursor": page.next_cursor})
+
+
+def state() -> Call[models.Snapshot]:
+    return Call("GET", "/v1/state", models.Snapshot)
+
+
+def stats() -> Call[models.Stats]:
+    return Call("GET", "/v1/stats", models.Stats)
+
+
+def graph(options: Mapping[str, Any]) -> Call[models.Graph]:
+    return Call("GET", "/v1/graph", models.Graph, query=_given(options))
+
+
+def ready() -> Call[_replies.Health]:
+    return Call("GET", "/readyz", _replies.Health)

@@ -1,0 +1,158 @@
+"""The blocking client."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self, Unpack
+
+import httpx
+
+from lbag_client import _calls, _options, models
+from lbag_client._calls import PageT
+from lbag_client._errors import Unavailable, Unreachable
+from lbag_client._exchange import (
+    DEFAULT_RETRIES,
+    DEFAULT_TIMEOUT,
+    DEFAULT_URL,
+    Call,
+    Exchange,
+    T,
+    base_url,
+)
+from lbag_client.models._replies import ConnectionPage, LightpathPage, LinkPage, NodePage
+
+
+class Client:
+    """A connection to the service. Close it, or use it in a `with` block.
+
+    Each try may take `timeout` seconds. A call that got no answer, or a 503, is tried up to
+    `retries` more times, where that cannot do anything twice.
+    """
+
+    def __init__(
+        self,
+        url: str = DEFAULT_URL,
+        *,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        retries: int = DEFAULT_RETRIES,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        self._http = httpx.Client(base_url=base_url(url), timeout=timeout, transport=transport)
+        self._retries = retries
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def compute(
+        self,
+        source: str,
+        destination: str,
+        bandwidth: int | None = None,
+        **options: Unpack[_options.PathOptions],
+    ) -> models.ComputedPath:
+        """The path that a connection would get, with nothing changed. Raises `Blocked`."""
+        return self._send(_calls.compute(source, destination, bandwidth, options))
+
+    def connect(
+        self,
+        source: str,
+        destination: str,
+        bandwidth: int | None = None,
+        **options: Unpack[_options.ConnectOptions],
+    ) -> models.Connection:
+        """Compute and commit, under a random `id` unless one is given. Raises `Blocked`."""
+        return self._send(_calls.connect(source, destination, bandwidth, options))
+
+    def release(self, id: str) -> None:
+        """Tear a connection down. Raises `NotFound`."""
+        self._send(_calls.release(id))
+
+    def batch(
+        self, operations: Iterable[models.Operation | Mapping[str, Any]], *, atomic: bool = False
+    ) -> models.BatchResult:
+        """Connects and releases in order. It is not sent again once it may have arrived."""
+        return self._send(_calls.batch(operations, atomic))
+
+    def network(self) -> models.NetworkDocument:
+        return self._send(_calls.network())
+
+    def replace_network(
+        self, document: models.NetworkDocument | Mapping[str, Any]
+    ) -> models.NetworkDocument:
+        """Raises `Conflict` if a live connection could not stay."""
+        return self._send(_calls.replace_network(document))
+
+    def connection(self, id: str) -> models.Connection:
+        return self._send(_calls.item("connections", id, models.Connection))
+
+    def lightpath(self, id: str) -> models.Lightpath:
+        return self._send(_calls.item("lightpaths", id, models.Lightpath))
+
+    def link(self, id: str) -> models.Link:
+        return self._send(_calls.item("links", id, models.Link))
+
+    def node(self, id: str) -> models.Node:
+        return self._send(_calls.item("nodes", id, models.Node))
+
+    def connections(
+        self, **filters: Unpack[_options.ConnectionFilters]
+    ) -> Iterator[models.Connection]:
+        for page in self._pages(_calls.first_page("connections", filters, ConnectionPage)):
+            yield from page.items
+
+    def lightpaths(
+        self, **filters: Unpack[_options.LightpathFilters]
+    ) -> Iterator[models.Lightpath]:
+        for page in self._pages(_calls.first_page("lightpaths", filters, LightpathPage)):
+            yield from page.items
+
+    def links(self, **filters: Unpack[_options.LinkFilters]) -> Iterator[models.Link]:
+        for page in self._pages(_calls.first_page("links", filters, LinkPage)):
+            yield from page.items
+
+    def nodes(self, **filters: Unpack[_options.NodeFilters]) -> Iterator[models.Node]:
+        for page in self._pages(_calls.first_page("nodes", filters, NodePage)):
+            yield from page.items
+
+    def state(self) -> models.Snapshot:
+        """Everything, at one revision."""
+        return self._send(_calls.state())
+
+    def stats(self) -> models.Stats:
+        return self._send(_calls.stats())
+
+    def graph(self, **options: Unpack[_options.GraphOptions]) -> models.Graph:
+        """The live auxiliary graph, with a policy's weights."""
+        return self._send(_calls.graph(options))
+
+    def ready(self) -> bool:
+        """Whether the service answers, and can take changes. It is asked once."""
+        try:
+            self._send(_calls.ready(), retries=0)
+        except (Unavailable, Unreachable):
+            return False
+        return True
+
+    def _pages(self, call: Call[PageT] | None) -> Iterator[PageT]:
+        while call:
+            page = self._send(call)
+            yield page
+            call = _calls.next_page(call, page)
+
+    def _send(self, call: Call[T], retries: int | None = None) -> T:
+        exchange = Exchange(self._http, call, self._retries if retries is None else retries)
+        outcome: httpx.Response | httpx.RequestError
+        while True:
+            try:
+                outcome = self._http.send(exchange.request)
+            except httpx.RequestError as error:
+                outcome = error
+            pause = exchange.pause_after(outcome)
+            if pause is None:
+                return exchange.result(outcome)
+            time.sleep(pause)

@@ -1,0 +1,37 @@
+"""What the wire models share: ids, strictness, and errors that name a field."""
+
+from typing import Annotated, NoReturn
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic_core import PydanticCustomError
+
+MAX_ID_LENGTH = 200
+
+
+class Strict(BaseModel):
+    """Something sent to the service, where an unknown field is refused."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Reply(BaseModel):
+    """Something the service answers, which may grow new fields."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+def refuse(field: str, message: str) -> NoReturn:
+    """Fail validation, blaming `field` of the model that is being checked."""
+    raise PydanticCustomError("refused", "{field}: {message}", {"field": field, "message": message})
+
+
+def check_id(text: str) -> str:
+    # "." and ".." cannot be a URL's last segment: every client would resolve them away.
+    if not 0 < len(text) <= MAX_ID_LENGTH or not text.isprintable() or text in (".", ".."):
+        raise ValueError(
+            f"an id is 1 to {MAX_ID_LENGTH} printable characters, other than '.' and '..'"
+        )
+    return text
+
+
+Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH), AfterValidator(check_id)]

@@ -1,0 +1,39 @@
+"""A path: what `/v1/paths` gives, and `/v1/connections` takes back."""
+
+from pydantic import Field
+
+from lbag_client.models._base import Id, Strict
+
+
+class Hop(Strict):
+    """One wavelength of one fiber, in one direction of a link."""
+
+    link: Id
+    source: Id
+    target: Id
+    fiber: int = Field(ge=0)
+    wavelength: int = Field(ge=0)
+
+
+class Segment(Strict):
+    """The part of a path that rides one lightpath."""
+
+    lightpath: Id | None = None
+    """Null where a computed path needs a new lightpath."""
+    new: bool
+    """Whether the lightpath is set up for this path."""
+    source: Id
+    destination: Id
+    hops: list[Hop] = Field(min_length=1, fail_fast=True)
+
+
+class Path(Strict):
+    """A chain of lightpaths. When one is sent back, only its `segments` count."""
+
+    cost: float = 0
+    """The sum of the policy's weights, with no tie-breaking term."""
+    length_km: float | None = None
+    """Null if a link's length is unknown."""
+    optimal: bool = False
+    """True only where the search proved that no path costs less."""
+    segments: list[Segment] = Field(min_length=1, fail_fast=True)

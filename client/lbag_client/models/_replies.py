@@ -1,0 +1,161 @@
+"""Replies that wrap or summarize the state."""
+
+from typing import Any
+
+from pydantic import Field
+
+from lbag_client.models._base import Reply
+from lbag_client.models._path import Path
+from lbag_client.models._state import Connection, Lightpath, Link, Node
+
+
+class FieldError(Reply):
+    """What is wrong with one field."""
+
+    field: str = Field(examples=["links[2].target"])
+    message: str
+
+
+class Problem(Reply):
+    """An error, as in RFC 9457."""
+
+    title: str
+    status: int
+    code: str
+    """Stable, for programs to act on. An open set."""
+    detail: str
+    """For people. It names the field or id at fault."""
+    reason: str | None = None
+    """With `blocked`: why. An open set."""
+    nodes: list[str] = Field(default_factory=list)
+    """With `blocked`: the nodes to blame."""
+    links: list[str] = Field(default_factory=list)
+    """With `blocked` or `missing_length`: the links to blame."""
+    connections: list[str] = Field(default_factory=list)
+    """With `network_in_use`: the connections that could not stay."""
+    suggestions: list[str] = Field(default_factory=list)
+    """With `unknown_node`: the nearest names."""
+    errors: list[FieldError] = Field(default_factory=list)
+    """With status 422: the fields at fault."""
+    operation: int | None = None
+    """For an atomic batch: the index of the operation that failed."""
+
+
+class ComputedPath(Reply):
+    """The path that a request would get."""
+
+    revision: int
+    """The state that it was computed on."""
+    path: Path
+
+
+class OperationResult(Reply):
+    """What one operation of a batch would have been answered on its own."""
+
+    status: int = Field(examples=[201])
+    connection: Connection | None = None
+    problem: Problem | None = None
+
+
+class BatchResult(Reply):
+    """A result for each operation, in order."""
+
+    revision: int
+    results: list[OperationResult]
+
+
+class Page(Reply):
+    revision: int
+    next_cursor: str | None
+    """Pass this as `cursor` for the next page. Null on the last one."""
+
+
+class ConnectionPage(Page):
+    """Connections, oldest first."""
+
+    items: list[Connection]
+
+
+class LightpathPage(Page):
+    """Lightpaths, oldest first."""
+
+    items: list[Lightpath]
+
+
+class LinkPage(Page):
+    """Links, in the order of the network document."""
+
+    items: list[Link]
+
+
+class NodePage(Page):
+    """Nodes, in the order of the network document."""
+
+    items: list[Node]
+
+
+class Usage(Reply):
+    """How much of a resource is in use."""
+
+    used: int
+    total: int
+    utilization: float
+    """`used` over `total`, or 0 where there is none."""
+
+
+class Stats(Reply):
+    """What is in use now, and what has been asked since the process started."""
+
+    revision: int
+    connections: int
+    lightpaths: int
+    wavelengths: Usage
+    """Counted on each fiber and in each direction, without reserved ones."""
+    transmitters: Usage
+    receivers: Usage
+    offered_requests: int
+    blocked_requests: int
+    offered_bandwidth: int
+    blocked_bandwidth: int
+    tbp: float
+    """Traffic blocking probability: blocked over offered bandwidth."""
+    blocked_by_reason: dict[str, int]
+
+
+class GraphNode(Reply):
+    """A node in one layer of the auxiliary graph."""
+
+    id: str = Field(examples=["virtual:Seattle"])
+    node: str
+    layer: str = Field(examples=["virtual", "physical"])
+
+
+class GraphEdge(Reply):
+    """A usable edge of the auxiliary graph."""
+
+    source: str
+    target: str
+    key: str
+    """The id of the link or lightpath, or of the node for a transceiver edge."""
+    kind: str = Field(examples=["wavelength", "lightpath", "transmitter", "receiver"])
+    weight: float
+    free: int
+    """Channels, units of bandwidth or transceivers, by kind."""
+    wavelengths: list[int] | None = None
+    """The free ones, on a wavelength edge."""
+
+
+class Graph(Reply):
+    """The link bundled auxiliary graph, as `networkx.node_link_graph` reads it."""
+
+    directed: bool
+    multigraph: bool
+    graph: dict[str, Any]
+    nodes: list[GraphNode]
+    edges: list[GraphEdge]
+
+
+class Health(Reply):
+    """The answer of a health check that passed."""
+
+    status: str = Field(examples=["ok"])

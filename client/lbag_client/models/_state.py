@@ -1,0 +1,117 @@
+"""What the service holds: connections, lightpaths, and the state of links and nodes."""
+
+from pydantic import AwareDatetime, Field
+
+from lbag_client.models._base import Id, Reply
+from lbag_client.models._network import Conversion, NetworkDocument
+from lbag_client.models._path import Hop, Path
+
+
+class ResolvedRequest(Reply):
+    """A request as it was carried out, with the server's settings filled in."""
+
+    source: str
+    destination: str
+    bandwidth: int
+    policy: str
+    alpha: float | None = None
+    algorithm: str
+    k: int | None = None
+    dpp: bool | None = None
+    assignment: str
+    duration_seconds: float | None = None
+
+
+class Connection(Reply):
+    """A circuit, groomed onto one or more lightpaths."""
+
+    id: Id
+    source: str
+    destination: str
+    bandwidth: int
+    state: str = Field(examples=["active"])
+    """An open set."""
+    path: Path | None
+    """What carries the traffic. An `active` connection always has one."""
+    request: ResolvedRequest
+    revision: int
+    """The revision that made the connection."""
+    expires_at: AwareDatetime | None
+    """When it will be released, if it has a duration."""
+
+
+class Lightpath(Reply):
+    """An optical channel from a transmitter to a receiver."""
+
+    id: str
+    source: str
+    destination: str
+    hops: list[Hop]
+    capacity: int
+    free: int
+    """Units that no connection uses."""
+    state: str = Field(examples=["up"])
+    """An open set."""
+    connections: list[str]
+    """The ids of the connections that ride it."""
+
+
+class Direction(Reply):
+    """One direction of a link. A channel is one wavelength of one fiber."""
+
+    source: str
+    target: str
+    free_wavelengths: list[int]
+    """Those that are free on at least one fiber."""
+    channels: int
+    """Not counting reserved wavelengths."""
+    free_channels: int
+
+
+class Link(Reply):
+    """A link, and what is free on it."""
+
+    id: str
+    source: str
+    target: str
+    status: str = Field(examples=["up"])
+    length_km: float | None
+    fibers: int
+    bidirectional: bool
+    srlgs: list[str]
+    reserved_wavelengths: list[int]
+    directions: list[Direction]
+
+
+class Node(Reply):
+    """A node, and its free transceivers."""
+
+    id: str
+    status: str = Field(examples=["up"])
+    transmitters: int
+    receivers: int
+    free_transmitters: int
+    free_receivers: int
+    latitude: float | None
+    longitude: float | None
+    conversion: Conversion
+
+
+class EndedId(Reply):
+    """The id of a released connection, which cannot be used again for a while."""
+
+    id: Id
+    ended_at: AwareDatetime
+
+
+class Snapshot(Reply):
+    """The whole state at one revision: all that `lbag state restore` needs."""
+
+    format: int = Field(examples=[1])
+    revision: int = Field(ge=0, lt=2**53)
+    network: NetworkDocument
+    lightpaths: list[Lightpath]
+    connections: list[Connection]
+    next_lightpath: int = Field(ge=1, lt=2**53)
+    """The number in the next lightpath's id. No id is used twice."""
+    ended_ids: list[EndedId]

@@ -1,0 +1,65 @@
+"""The paper's traffic (section VII)."""
+
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import inf, log
+from random import Random
+
+
+@dataclass(slots=True)
+class Arrival:
+    """One request. Times are in mean holding times."""
+
+    time: float
+    source: str
+    destination: str
+    bandwidth: int
+    holding_time: float
+
+
+@dataclass(frozen=True)
+class TrafficModel:
+    """Poisson arrivals between uniformly chosen nodes, with exponential holding times.
+
+    `load` is what the whole network is offered, in Erlangs. A request has the rate x with a
+    probability proportional to 1/x, so that every rate asks for the same bandwidth in all.
+    """
+
+    load: float
+    rates: Sequence[int] = (1, 4, 16)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.load < inf:
+            raise ValueError(f"load: must be a number of Erlangs above 0, not {self.load!r}")
+        if not self.rates or min(self.rates) < 1 or len(set(self.rates)) < len(self.rates):
+            raise ValueError(f"rates: must be distinct, and each 1 or more, not {self.rates!r}")
+
+    def check_fits(self, capacity: int) -> None:
+        """Raises `ValueError` if a rate is more than a wavelength of this capacity carries."""
+        if max(self.rates) > capacity:
+            raise ValueError(
+                f"rates: {max(self.rates)} is above the network's capacity, {capacity}"
+            )
+
+    def arrivals(self, nodes: Sequence[str], seed: int) -> Iterator[Arrival]:
+        """An endless stream, which depends on nothing but the arguments."""
+        if len(nodes) < 2:
+            raise ValueError("traffic needs a network of two nodes or more")
+        # Of Random's methods, only random() promises the same stream in every Python version.
+        uniform = Random(seed).random
+        rates, load, node_count = self.rates, self.load, len(nodes)
+        *thresholds, total = accumulate(1 / rate for rate in rates)
+        time = 0.0
+        while True:
+            time -= log(1 - uniform()) / load
+            source = int(uniform() * node_count)
+            destination = int(uniform() * (node_count - 1))
+            yield Arrival(
+                time,
+                nodes[source],
+                nodes[destination + (destination >= source)],
+                rates[bisect(thresholds, uniform() * total)],
+                -log(1 - uniform()),
+            )
