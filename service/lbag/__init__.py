@@ -1,0 +1,70 @@
+"""A path computation element for optical WDM networks, as a library.
+
+    >>> import lbag
+    >>> engine = lbag.Engine(lbag.load_network("nsf"))
+    >>> connection = engine.connect(lbag.Request("Seattle", "Princeton", 4))
+    >>> [hop.target for hop in connection.path.segments[0].hops]
+    ['Champaign', 'Pittsburgh', 'Princeton']
+
+The names here are the public interface. The subpackages are internal.
+"""
+
+from lbag.engine.connection import Connection
+from lbag.engine.engine import Engine
+from lbag.errors import (
+    Blocked,
+    IdConflict,
+    IdEnded,
+    InvalidInput,
+    LbagError,
+    MissingLength,
+    NetworkInUse,
+    NotFound,
+    StalePath,
+    UnknownNode,
+)
+from lbag.formats.documents import load_network
+from lbag.grooming.continuity import backward_sets, forward_sets
+from lbag.grooming.path import Path, Segment
+from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
+from lbag.grooming.request import Request
+from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
+from lbag.network.equipment import Bundle, Link, Node
+from lbag.network.lightpath import Hop, Lightpath
+from lbag_client.models import NetworkDocument
+
+__all__ = [
+    "CGSP",
+    "LPH",
+    "LR",
+    "LVH",
+    "SP",
+    "Blocked",
+    "Bundle",
+    "Connection",
+    "Engine",
+    "Exact",
+    "Hop",
+    "IdConflict",
+    "IdEnded",
+    "InvalidInput",
+    "Layered",
+    "LbagError",
+    "Lightpath",
+    "Link",
+    "MissingLength",
+    "NetworkDocument",
+    "NetworkInUse",
+    "Node",
+    "NotFound",
+    "Overlay",
+    "Path",
+    "Policy",
+    "Request",
+    "Segment",
+    "StalePath",
+    "UnknownNode",
+    "backward_sets",
+    "forward_sets",
+    "load_network",
+]

@@ -1,0 +1,117 @@
+"""Between a request's names on the wire and the engine's objects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from lbag.errors import InvalidInput
+from lbag.grooming.policies import LR, POLICIES, Policy
+from lbag.grooming.request import Request
+from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
+from lbag.network.rates import units_for
+from lbag_client import models
+from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
+from lbag_client.models._requests import RoutingOptions
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """What a request gets for each option that it leaves out."""
+
+    policy: PolicyName = "lr"
+    alpha: float = LR.alpha
+    algorithm: AlgorithmName = "exact"
+    k: int = CGSP.k
+    dpp: bool = CGSP.dpp
+    assignment: AssignmentName = "first-fit"
+
+    def policy_for(self, name: str | None, alpha: float | None) -> Policy:
+        name = name or self.policy
+        if alpha is not None and name != LR.name:
+            raise InvalidInput("alpha", f"only policy 'lr' takes it, and the policy is {name!r}")
+        return _policy(name, self.alpha if alpha is None else alpha)
+
+    def algorithm_for(self, options: RoutingOptions) -> Algorithm:
+        name, k, dpp = options.algorithm or self.algorithm, options.k, options.dpp
+        if name != CGSP.name and (k is not None or dpp is not None):
+            raise InvalidInput(
+                "dpp" if k is None else "k",
+                f"only algorithm 'cgsp' takes it, and the algorithm is {name!r}",
+            )
+        return _algorithm(name, self.k if k is None else k, self.dpp if dpp is None else dpp)
+
+    def resolve(
+        self,
+        asked: models.PathRequest,
+        network: models.NetworkDocument,
+        duration_seconds: float | None = None,
+    ) -> Request:
+        return Request(
+            asked.source,
+            asked.destination,
+            asked.bandwidth or _bandwidth_of(asked.rate or "", network),
+            policy=self.policy_for(asked.policy, asked.alpha),
+            algorithm=self.algorithm_for(asked),
+            assignment=asked.assignment or self.assignment,
+            duration_seconds=duration_seconds,
+        )
+
+
+def describe_request(request: Request) -> dict[str, Any]:
+    """A `models.ResolvedRequest`, without the options that do not apply."""
+    policy, algorithm = request.policy, request.algorithm
+    fields: dict[str, Any] = {
+        "source": request.source,
+        "destination": request.destination,
+        "bandwidth": request.bandwidth,
+        "policy": policy.name,
+        "algorithm": algorithm.name,
+        "assignment": request.assignment,
+    }
+    if type(policy) is LR:
+        fields["alpha"] = policy.alpha
+    if type(algorithm) is CGSP:
+        fields["k"], fields["dpp"] = algorithm.k, algorithm.dpp
+    if request.duration_seconds is not None:
+        fields["duration_seconds"] = request.duration_seconds
+    return fields
+
+
+def request_from(fields: Mapping[str, Any], own_policies: Mapping[str, Policy] = {}) -> Request:
+    """The inverse of `describe_request`."""
+    name = fields["policy"]
+    return Request(
+        fields["source"],
+        fields["destination"],
+        fields["bandwidth"],
+        policy=own_policies.get(name) or _policy(name, fields.get("alpha", LR.alpha)),
+        algorithm=_algorithm(
+            fields["algorithm"], fields.get("k", CGSP.k), fields.get("dpp", CGSP.dpp)
+        ),
+        assignment=fields["assignment"],
+        duration_seconds=fields.get("duration_seconds"),
+    )
+
+
+@lru_cache(maxsize=64)
+def _policy(name: str, alpha: float) -> Policy:
+    if name not in POLICIES:
+        raise InvalidInput("policy", f"there is no policy {name!r}")
+    return LR(alpha) if name == LR.name else POLICIES[name]()
+
+
+@lru_cache(maxsize=128)
+def _algorithm(name: str, k: int, dpp: bool) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InvalidInput("algorithm", f"there is no algorithm {name!r}")
+    return CGSP(k, dpp) if name == CGSP.name else ALGORITHMS[name]()
+
+
+def _bandwidth_of(rate: str, network: models.NetworkDocument) -> int:
+    units = units_for(rate, network.unit_gbps)
+    if units > network.capacity:
+        raise InvalidInput(
+            "rate", f"{rate!r} takes {units} units, and a wavelength carries {network.capacity}"
+        )
+    return units

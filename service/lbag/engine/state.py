@@ -1,0 +1,101 @@
+"""All that is committed, and the few steps that change it."""
+
+from collections.abc import Iterable
+from random import Random
+
+from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
+from lbag.engine.connection import Connection
+from lbag.engine.deadlines import Deadlines
+from lbag.engine.ended_ids import EndedIds
+from lbag.grooming.groomer import Groomer
+from lbag.network.lightpath import Lightpath
+from lbag.network.network import Network
+
+
+class State:
+    """Each step takes the next revision. The caller has checked that it can be taken."""
+
+    def __init__(
+        self,
+        network: Network,
+        connections: dict[str, Connection] | None = None,
+        *,
+        revision: int = 0,
+        next_lightpath: int = 1,
+        ended_ids: Iterable[tuple[str, float]] = (),
+    ) -> None:
+        self.revision = revision
+        self.next_lightpath = next_lightpath
+        self.ended_ids = EndedIds(ended_ids)
+        self.random = Random(0)
+        self.journal: list[Change] | None = None  # Changes are recorded while this is a list.
+        self._adopt(network, connections or {})
+
+    def _adopt(self, network: Network, connections: dict[str, Connection]) -> None:
+        self.network = network
+        self.connections = connections
+        self.groomer = Groomer(network, self.random)
+        self.deadlines = Deadlines(connections)
+
+    def commit(self, connection: Connection) -> None:
+        """Set up the path's new lightpaths, and put the connection on it."""
+        set_up = []
+        for segment in connection.path.segments:
+            if segment.lightpath is None:
+                lightpath = Lightpath(self.next_lightpath, segment.hops, self.network.capacity)
+                self.next_lightpath += 1
+                self.network.set_up(lightpath)
+                segment.lightpath = lightpath
+                set_up.append(lightpath)
+        self._board(connection)
+        self.revision += 1
+        if self.journal is not None:
+            self.journal.append(Connected(connection, set_up))
+
+    def release(self, connection: Connection, now: float | None) -> None:
+        torn_down = self._alight(connection)
+        if now is not None:
+            self.ended_ids[connection.id] = now
+        self.revision += 1
+        if self.journal is not None:
+            self.journal.append(Released(connection, torn_down, now))
+
+    def replace(self, network: Network, connections: dict[str, Connection]) -> None:
+        if self.journal is not None:
+            self.journal.append(NetworkReplaced(network.document, (self.network, self.connections)))
+        self._adopt(network, connections)
+        self.revision += 1
+
+    def undo(self, change: Change) -> None:
+        """Take back the latest change."""
+        match change:
+            case Connected(connection, set_up):
+                self._alight(connection)
+                self.next_lightpath -= len(set_up)
+            case Released(connection, torn_down):
+                for lightpath in torn_down:
+                    self.network.set_up(lightpath)
+                self._board(connection)
+                self.ended_ids.pop(connection.id, None)
+            case NetworkReplaced(previous=previous):
+                self._adopt(*previous)
+        self.revision -= 1
+
+    def _board(self, connection: Connection) -> None:
+        for lightpath in connection.lightpaths:
+            lightpath.free -= connection.request.bandwidth
+            lightpath.connections.add(connection.id)
+        self.connections[connection.id] = connection
+        self.deadlines.add(connection)
+
+    def _alight(self, connection: Connection) -> list[Lightpath]:
+        """Take a connection off its lightpaths, and tear down those that this leaves empty."""
+        del self.connections[connection.id]
+        emptied = []
+        for lightpath in connection.lightpaths:
+            lightpath.free += connection.request.bandwidth
+            lightpath.connections.remove(connection.id)
+            if not lightpath.connections:
+                self.network.tear_down(lightpath)
+                emptied.append(lightpath)
+        return emptied

@@ -1,0 +1,162 @@
+"""Every way an operation is refused. A refused operation has changed nothing."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+_MOST_LISTED = 5
+_TOO_MANY_TO_LIST = 10_000
+
+
+class LbagError(Exception):
+    """The root of the tree. `code` is stable, and the message names what is at fault."""
+
+    code: ClassVar[str] = "error"
+
+    def facts(self) -> dict[str, Any]:
+        """What a program needs beyond the code, by its name on the wire."""
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Subclasses build their message from other arguments, which default pickling trips over.
+        return type(self).__new__, (type(self), *self.args), self.__dict__
+
+
+class InvalidInput(LbagError):
+    """A request or document that is wrong whatever is in use."""
+
+    code = "invalid_request"
+
+    def __init__(self, field: str, message: str, *more: tuple[str, str]) -> None:
+        self.errors = [(field, message), *more]
+        super().__init__("; ".join(f"{at}: {text}" if at else text for at, text in self.errors))
+
+    @classmethod
+    def from_validation(cls, error: ValidationError) -> Self:
+        if error.error_count() > _TOO_MANY_TO_LIST:
+            return cls("", f"{error.error_count()} fields are unknown or wrong")
+        return cls.from_details(error.errors(include_url=False, include_input=False))
+
+    @classmethod
+    def from_details(cls, details: Sequence[ErrorDetails]) -> Self:
+        first, *rest = map(_field_and_message, details[:_MOST_LISTED])
+        return cls(*first, *rest)
+
+    def facts(self) -> dict[str, Any]:
+        return {"errors": [{"field": field, "message": text} for field, text in self.errors]}
+
+
+class UnknownNode(InvalidInput):
+    """A request names a node that the network does not have."""
+
+    code = "unknown_node"
+
+    def __init__(self, field: str, name: str, suggestions: list[str]) -> None:
+        hint = f"; did you mean {' or '.join(map(repr, suggestions))}?" if suggestions else ""
+        super().__init__(field, f"there is no node {name!r}{hint}")
+        self.suggestions = suggestions
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"suggestions": self.suggestions}
+
+
+class MissingLength(InvalidInput):
+    """A policy needs the length of a link that has neither a length nor coordinates."""
+
+    code = "missing_length"
+
+    def __init__(self, link: str) -> None:
+        super().__init__(
+            "policy",
+            f"it needs the length of link {link!r}: give it length_km, or its ends coordinates",
+        )
+        self.link = link
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"links": [self.link]}
+
+
+class NotFound(LbagError):
+    """Nothing has this id."""
+
+    code = "not_found"
+
+    def __init__(self, kind: str, id: str) -> None:
+        super().__init__(f"there is no {kind} {id!r}")
+
+
+class Blocked(LbagError):
+    """The network cannot carry a request now. `nodes` and `links` are the ids to blame."""
+
+    code = "blocked"
+
+    def __init__(
+        self, reason: str, message: str, nodes: Sequence[str] = (), links: Sequence[str] = ()
+    ) -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.nodes = list(nodes)
+        self.links = list(links)
+
+    def facts(self) -> dict[str, Any]:
+        return {"reason": self.reason, "nodes": self.nodes, "links": self.links}
+
+
+class StalePath(LbagError):
+    """A path that was passed in cannot be committed as it stands."""
+
+    code = "stale_path"
+
+
+class IdConflict(LbagError):
+    """A live connection has this id, and was made by another request."""
+
+    code = "id_conflict"
+
+
+class IdEnded(LbagError):
+    """A connection with this id was released a short while ago."""
+
+    code = "id_ended"
+
+
+class NetworkInUse(LbagError):
+    """A new network document has no room for some live connections."""
+
+    code = "network_in_use"
+
+    def __init__(self, causes: dict[str, str]) -> None:
+        self.connections = list(causes)
+        first = self.connections[0]
+        super().__init__(
+            f"the new network cannot keep {listed(self.connections)}; "
+            f"for {first!r}, {causes[first]}"
+        )
+
+    def facts(self) -> dict[str, Any]:
+        return {"connections": self.connections}
+
+
+def listed(ids: Sequence[str]) -> str:
+    """Some ids for a message, cut short if there are many."""
+    shown = ", ".join(map(repr, ids[:_MOST_LISTED]))
+    return shown if len(ids) <= _MOST_LISTED else f"{shown} and {len(ids) - _MOST_LISTED} more"
+
+
+def _field_and_message(error: ErrorDetails) -> tuple[str, str]:
+    field = "".join(
+        f"[{part}]" if isinstance(part, int) else f".{_shown(part)}" for part in error["loc"]
+    )
+    message = error["msg"].removeprefix("Value error, ")
+    if error["type"] == "refused":
+        field, message = f"{field}.{error['ctx']['field']}", error["ctx"]["message"]
+    elif error["type"] == "extra_forbidden":
+        message = "unknown field"
+    return field.removeprefix("."), message[0].lower() + message[1:]
+
+
+def _shown(name: str) -> str:
+    """An unknown field's name is the user's text: keep it short and on one line."""
+    return name[:100] if name.isprintable() and name else repr(name[:100])

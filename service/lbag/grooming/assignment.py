@@ -1,0 +1,18 @@
+"""The heuristics that pick one of the wavelengths that equation 8 allows."""
+
+from collections.abc import Callable
+from random import Random
+
+from lbag.network.network import Network
+from lbag.network.wavelengths import WavelengthSet, lowest, members
+
+
+def heuristics(network: Network, random: Random) -> dict[str, Callable[[WavelengthSet], int]]:
+    """Each by its name. Use is counted over the whole network, and a tie goes to the lowest."""
+    use = network.wavelength_use.__getitem__
+    return {
+        "first-fit": lowest,
+        "random": lambda candidates: random.choice(members(candidates)),
+        "most-used": lambda candidates: max(members(candidates), key=use),
+        "least-used": lambda candidates: min(members(candidates), key=use),
+    }

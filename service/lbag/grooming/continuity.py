@@ -1,0 +1,37 @@
+"""The generalized wavelength continuity constraint (section IV-B)."""
+
+from collections.abc import Callable, Sequence
+
+from lbag.network.equipment import Bundle
+from lbag.network.lightpath import Hop
+from lbag.network.wavelengths import WavelengthSet
+
+
+def forward_sets(route: Sequence[Bundle]) -> list[WavelengthSet]:
+    """The wavelengths that can reach the end of each hop (PFC-WS, equation 6)."""
+    sets = [route[0].free]
+    for bundle in route[1:]:
+        sets.append(bundle.source.conversion.forward(sets[-1]) & bundle.free)
+    return sets
+
+
+def backward_sets(route: Sequence[Bundle]) -> list[WavelengthSet]:
+    """The wavelengths on each hop that can go on to the end of the route (PBC-WS, equation 7)."""
+    sets = [route[-1].free]
+    for bundle in reversed(route[:-1]):
+        sets.append(bundle.target.conversion.backward(sets[-1]) & bundle.free)
+    return sets[::-1]
+
+
+def assign(route: Sequence[Bundle], choose: Callable[[WavelengthSet], int]) -> tuple[Hop, ...]:
+    """Give each hop of a feasible route a wavelength, from the last to the first (equation 8)."""
+    reachable = forward_sets(route)
+    hops: list[Hop] = []
+    candidates = reachable.pop()
+    for bundle in reversed(route):
+        wavelength = choose(candidates)
+        hops.append(Hop(bundle, bundle.first_free_fiber(wavelength), wavelength))
+        if reachable:
+            candidates = bundle.source.conversion.backward(1 << wavelength) & reachable.pop()
+    hops.reverse()
+    return tuple(hops)

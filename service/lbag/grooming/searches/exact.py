@@ -1,0 +1,99 @@
+"""The default search: the layered graph's optimum, at the LBAG's size."""
+
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from typing import TypeAlias
+
+from lbag.grooming.bounds import Bounds, zero_bound
+from lbag.grooming.graph import AuxiliaryGraph, Route
+from lbag.grooming.searches.base import Algorithm, Trail, legs_of
+from lbag.grooming.weights import UNREACHED, Weights
+from lbag.network.wavelengths import WavelengthSet
+
+_VIRTUAL: WavelengthSet = 0
+
+Label: TypeAlias = tuple[int, int, int, int, WavelengthSet, Trail]
+"""Estimated total, order, weight so far, node, wavelengths (none at a virtual node) and trail."""
+
+
+@dataclass(frozen=True)
+class Exact(Algorithm):
+    """A* on every wavelength layer at once.
+
+    A label carries a set of wavelengths. At a physical node it keeps only those that no lighter
+    label has settled there, and is dropped when none is left.
+
+    A best route never takes a channel or a transceiver twice, whichever wavelengths it is then
+    given: cutting out what lies between the two uses would leave a better one.
+    """
+
+    name = "exact"
+    optimal = True
+
+    def find(
+        self,
+        graph: AuxiliaryGraph,
+        weights: Weights,
+        bounds: Bounds | None,
+        source: int,
+        destination: int,
+        bandwidth: int,
+    ) -> Route | None:
+        # One flat loop over locals: this is where a simulation spends its time.
+        converters, bundles_from = graph.converters, weights.bundles_from
+        node_count = len(converters)
+        virtual_ahead, physical_ahead = (
+            zero_bound(node_count) if bounds is None else bounds[destination]
+        )
+        unsettled = [graph.spectrum] * node_count
+        best = [UNREACHED] * node_count
+        best[source] = 0
+        order = 0  # Falls, so that of equal labels the newest, and so the furthest, goes first.
+        queue: list[Label] = [(0, order, 0, source, _VIRTUAL, None)]
+
+        while queue:
+            _, _, weight, node, wavelengths, trail = heappop(queue)
+            if not wavelengths:
+                if node == destination:
+                    return weight, legs_of(trail)
+                if weight > best[node]:
+                    continue
+                for lightpath in graph.lightpaths_from[node]:
+                    if lightpath.free >= bandwidth:
+                        if lightpath.weighed_by is not weights.stamp:
+                            weights.lightpath(lightpath)
+                        total, head = weight + lightpath.weight, lightpath.head
+                        if total < best[head]:
+                            best[head] = total
+                            order -= 1
+                            estimate = total + virtual_ahead[head]
+                            heappush(
+                                queue, (estimate, order, total, head, _VIRTUAL, (trail, lightpath))
+                            )
+                if graph.free_transmitters[node] and unsettled[node]:
+                    total = weight + weights.transmitter[node]
+                    order -= 1
+                    estimate = total + physical_ahead[node]
+                    heappush(queue, (estimate, order, total, node, graph.spectrum, trail))
+                continue
+
+            wavelengths &= unsettled[node]
+            if not wavelengths:
+                continue
+            unsettled[node] ^= wavelengths
+            if graph.free_receivers[node]:
+                total = weight + weights.receiver[node]
+                if total < best[node]:
+                    best[node] = total
+                    order -= 1
+                    estimate = total + virtual_ahead[node]
+                    heappush(queue, (estimate, order, total, node, _VIRTUAL, (trail, None)))
+            if convert := converters[node]:
+                wavelengths = convert(wavelengths)
+            for bundle, head, edge_weight in bundles_from[node]:
+                if onward := wavelengths & bundle.free & unsettled[head]:
+                    total = weight + edge_weight
+                    order -= 1
+                    estimate = total + physical_ahead[head]
+                    heappush(queue, (estimate, order, total, head, onward, (trail, bundle)))
+        return None

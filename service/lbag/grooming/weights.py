@@ -1,0 +1,102 @@
+"""A policy's weights as integers that carry the tie-break.
+
+Paths are ordered by cost, then by new lightpaths, then by physical hops plus lightpaths. A weight
+packs the three into one `int`, most significant first, so one addition and one comparison serve
+all three. Costs are counted in billionths, so that sums are exact and rounding breaks no tie.
+"""
+
+from collections.abc import Callable
+from typing import Generic, Protocol, TypeAlias, TypeVar
+
+from lbag.errors import InvalidInput
+from lbag.grooming.policies import Policy, weighs_lightpaths
+from lbag.network.equipment import Bundle
+from lbag.network.lightpath import Lightpath
+from lbag.network.network import Network
+
+STEP = 1
+NEW_LIGHTPATH = 1 << 24
+_COST_SHIFT = 40
+_BILLION = 10**9
+_MAX_WEIGHT = 1e18
+UNREACHED = 1 << 200
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+WavelengthEdge: TypeAlias = tuple[Bundle, int, int]
+"""A bundle, the index of the node that it leads to, and its weight."""
+
+
+class Table(Protocol[T_co]):
+    def __getitem__(self, index: int, /) -> T_co: ...
+
+
+class _OnDemand(dict[int, T], Generic[T]):
+    """A table that computes only the entries that a search asks for."""
+
+    def __init__(self, compute: Callable[[int], T]) -> None:
+        self._compute = compute
+
+    def __missing__(self, index: int) -> T:
+        value = self[index] = self._compute(index)
+        return value
+
+
+def cost_of(weight: int) -> float:
+    """The policy's own sum, without the tie-break."""
+    return (weight >> _COST_SHIFT) / _BILLION
+
+
+class Weights:
+    """Edge weights by node or bundle index. Unless the policy is static, they serve one search."""
+
+    def __init__(self, network: Network, policy: Policy) -> None:
+        self.policy = policy
+        self.stamp = object()  # Marks the lightpaths weighed here, without keeping all this alive.
+        self._weighs_lightpaths = weighs_lightpaths(policy)
+        nodes, bundles = network.nodes, network.bundles
+
+        def table(size: int, compute: Callable[[int], T]) -> Table[T]:
+            return list(map(compute, range(size))) if policy.static else _OnDemand(compute)
+
+        def packed(weight: float) -> int:
+            return _packed(policy, weight)
+
+        self.transmitter = table(
+            len(nodes), lambda i: packed(policy.transmitter(nodes[i])) + NEW_LIGHTPATH + STEP
+        )
+        self.receiver = table(len(nodes), lambda i: packed(policy.receiver(nodes[i])))
+        self.wavelength = wavelength = table(
+            len(bundles), lambda i: packed(policy.wavelength(bundles[i])) + STEP
+        )
+        self.bundles_from: Table[list[WavelengthEdge]] = table(
+            len(nodes),
+            lambda i: [(b, b.target.index, wavelength[b.index]) for b in network.bundles_from[i]],
+        )
+
+    def lightpath(self, lightpath: Lightpath) -> int:
+        """An existing lightpath's weight. Hot loops test `weighed_by` first, to save the call."""
+        if lightpath.weighed_by is not self.stamp:
+            if self._weighs_lightpaths:
+                weight = _packed(self.policy, self.policy.lightpath(lightpath))
+                weight += (len(lightpath.hops) + 1) * STEP
+            else:
+                weight = self.transmitter[lightpath.tail] + self.receiver[lightpath.head]
+                weight -= NEW_LIGHTPATH
+                for hop in lightpath.hops:
+                    weight += self.wavelength[hop.bundle.index]
+            lightpath.weight, lightpath.weighed_by = weight, self.stamp
+        return lightpath.weight
+
+    def new_lightpath(self, bundles: list[Bundle]) -> int:
+        ends = self.transmitter[bundles[0].source.index] + self.receiver[bundles[-1].target.index]
+        return ends + sum(self.wavelength[bundle.index] for bundle in bundles)
+
+
+def _packed(policy: Policy, weight: float) -> int:
+    if not 0 <= weight <= _MAX_WEIGHT:
+        raise InvalidInput(
+            "policy",
+            f"{type(policy).__name__} gave the weight {weight!r}, outside 0 to {_MAX_WEIGHT}",
+        )
+    return round(weight * _BILLION) << _COST_SHIFT

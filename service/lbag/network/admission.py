@@ -1,0 +1,85 @@
+"""The full check of a lightpath that no search of ours has just found.
+
+It guards paths that callers pass in, stored state, and lightpaths moved to a new document.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Protocol, TypeAlias
+
+from lbag.network.lightpath import Hop
+from lbag.network.network import Network
+
+HopRecord: TypeAlias = tuple[str, str, str, int, int]
+"""Link, source, target, fiber and wavelength: a hop that is tied to no `Network`."""
+
+
+class HopLike(Protocol):
+    @property
+    def link(self) -> str: ...
+    @property
+    def source(self) -> str: ...
+    @property
+    def target(self) -> str: ...
+    @property
+    def fiber(self) -> int: ...
+    @property
+    def wavelength(self) -> int: ...
+
+
+class DoesNotFit(Exception):
+    """The network has no place for a lightpath. The message says why."""
+
+
+def hop_records(hops: Sequence[HopLike]) -> list[HopRecord]:
+    return [(hop.link, hop.source, hop.target, hop.fiber, hop.wavelength) for hop in hops]
+
+
+def admit(network: Network, records: Sequence[HopRecord]) -> tuple[Hop, ...]:
+    """The hops of a lightpath that could be set up now. Raises `DoesNotFit`."""
+    hops = tuple(_free_channel(network, *record) for record in records)
+    if not hops:
+        raise DoesNotFit("a lightpath has no hops")
+    for before, after in pairwise(hops):
+        _check_passage(before, after)
+    if len({(hop.bundle, hop.fiber, hop.wavelength) for hop in hops}) < len(hops):
+        raise DoesNotFit("a lightpath takes the same wavelength of one fiber twice")
+    source, destination = hops[0].bundle.source, hops[-1].bundle.target
+    if not source.free_transmitters:
+        raise DoesNotFit(f"node {source.id!r} has no free transmitter")
+    if not destination.free_receivers:
+        raise DoesNotFit(f"node {destination.id!r} has no free receiver")
+    return hops
+
+
+def _free_channel(
+    network: Network, link_id: str, source: str, target: str, fiber: int, wavelength: int
+) -> Hop:
+    link = network.links.get(link_id)
+    if link is None:
+        raise DoesNotFit(f"there is no link {link_id!r}")
+    for bundle in link.bundles:
+        if bundle.source.id == source and bundle.target.id == target:
+            break
+    else:
+        raise DoesNotFit(f"link {link_id!r} does not run from {source!r} to {target!r}")
+    if not 0 <= fiber < bundle.fibers:
+        raise DoesNotFit(f"link {link_id!r} has no fiber {fiber}")
+    if not 0 <= wavelength < network.document.wavelengths:
+        raise DoesNotFit(f"link {link_id!r} has no wavelength {wavelength}")
+    if not bundle.usable >> wavelength & 1:
+        raise DoesNotFit(f"wavelength {wavelength} of link {link_id!r} is reserved")
+    if bundle.is_lit(fiber, wavelength):
+        raise DoesNotFit(f"wavelength {wavelength} of link {link_id!r}, fiber {fiber}, is in use")
+    return Hop(bundle, fiber, wavelength)
+
+
+def _check_passage(before: Hop, after: Hop) -> None:
+    """Equation 4."""
+    node = before.bundle.target
+    if after.bundle.source is not node:
+        raise DoesNotFit(f"a hop ends at {node.id!r}, and the next starts at {after.source!r}")
+    if not node.conversion.forward(1 << before.wavelength) >> after.wavelength & 1:
+        raise DoesNotFit(
+            f"node {node.id!r} cannot convert wavelength {before.wavelength} to {after.wavelength}"
+        )

@@ -1,0 +1,23 @@
+"""Sets of wavelengths, as the bits of an `int`: bit i is wavelength i."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+WavelengthSet: TypeAlias = int
+
+
+def first_n(count: int) -> WavelengthSet:
+    return (1 << count) - 1
+
+
+def set_of(wavelengths: Iterable[int]) -> WavelengthSet:
+    return sum(1 << wavelength for wavelength in set(wavelengths))
+
+
+def lowest(wavelengths: WavelengthSet) -> int:
+    return (wavelengths & -wavelengths).bit_length() - 1
+
+
+def members(wavelengths: WavelengthSet) -> list[int]:
+    """The wavelengths of a set, in rising order."""
+    return [index for index, bit in enumerate(bin(wavelengths)[:1:-1]) if bit == "1"]
