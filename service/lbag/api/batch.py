@@ -1,0 +1,71 @@
+"""`/v1/batch`"""
+
+from contextlib import nullcontext
+
+from fastapi import Request, Response
+
+from lbag.api.connecting import CONNECT_ERRORS, Offers
+from lbag.api.paths import SEARCH_ERRORS
+from lbag.api.problems import documented, problem_of, problem_reply
+from lbag.api.replies import json_reply
+from lbag.api.routing import new_router
+from lbag.api.service import service_of
+from lbag.engine.journaled import JournaledEngine
+from lbag.engine.views import View
+from lbag.errors import LbagError
+from lbag_client.models import BatchResult, Operation
+from lbag_client.models._requests import BatchRequest
+
+router = new_router("connections")
+
+
+class _Undone(Exception):
+    def __init__(self, index: int, problem: View) -> None:
+        detail = f"operations[{index}]: {problem['detail']}"
+        self.problem = problem | {"detail": detail, "operation": index}
+
+
+@router.post(
+    "/batch",
+    response_model=BatchResult,
+    responses=documented(*SEARCH_ERRORS, *CONNECT_ERRORS, "not_found"),
+)
+async def run_batch(request: Request, body: BatchRequest) -> Response:
+    """Connect and release in order, with a result for each operation.
+
+    If the batch is `atomic`, the first operation that fails undoes the others. Its error is then
+    the reply, with its index in `operation`.
+    """
+    service = service_of(request)
+    offers = Offers(service)
+
+    def run(engine: JournaledEngine) -> Response:
+        results = []
+        try:
+            with engine.atomic() if body.atomic else nullcontext():
+                for index, operation in enumerate(body.operations):
+                    result = _apply(engine, operation, offers, service.sequencer.clock())
+                    if body.atomic and "problem" in result:
+                        raise _Undone(index, result["problem"])
+                    results.append(result)
+        except _Undone as undone:
+            offers.forget_the_carried()
+            return problem_reply(undone.problem)
+        return json_reply({"revision": engine.revision, "results": results})
+
+    reply = await service.sequencer.write(run, slow=True)
+    offers.count()
+    return reply
+
+
+def _apply(engine: JournaledEngine, operation: Operation, offers: Offers, now: float) -> View:
+    try:
+        if operation.connect:
+            status, connection = offers.connect(engine, operation.connect, now)
+            return {"status": status, "connection": connection}
+        assert operation.release, "validation requires one of the two"
+        engine.release(operation.release, now=now)
+    except LbagError as error:
+        problem = problem_of(error)
+        return {"status": problem["status"], "problem": problem}
+    return {"status": 204}

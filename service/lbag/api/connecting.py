@@ -1,0 +1,45 @@
+"""Connecting, as a single request and a batch both do it."""
+
+from dataclasses import dataclass, field
+
+from lbag.api.service import Service
+from lbag.engine.journaled import JournaledEngine
+from lbag.engine.views import View, describe_connection
+from lbag.errors import Blocked
+from lbag_client.models import ConnectionRequest
+
+CONNECT_ERRORS = ("stale_path", "id_conflict", "id_ended")
+
+
+@dataclass
+class Offers:
+    """The requests of one call. They are counted only once its outcome is on disk."""
+
+    service: Service
+    outcomes: list[tuple[int, str | None]] = field(default_factory=list)
+
+    def connect(
+        self, engine: JournaledEngine, asked: ConnectionRequest, now: float
+    ) -> tuple[int, View]:
+        """The status, which is 200 for a retry, and the connection."""
+        state = engine.state
+        revision = state.revision
+        request = self.service.defaults.resolve(
+            asked, state.network.document, asked.duration_seconds
+        )
+        try:
+            connection = engine.connect(request, id=asked.id, path=asked.path, now=now)
+        except Blocked as blocked:
+            self.outcomes.append((request.bandwidth, blocked.reason))
+            raise
+        if state.revision == revision:
+            return 200, describe_connection(connection)
+        self.outcomes.append((request.bandwidth, None))
+        return 201, describe_connection(connection)
+
+    def forget_the_carried(self) -> None:
+        self.outcomes = [outcome for outcome in self.outcomes if outcome[1]]
+
+    def count(self) -> None:
+        for bandwidth, blocked_reason in self.outcomes:
+            self.service.tally.add(bandwidth, blocked_reason)

@@ -1,0 +1,55 @@
+"""Lists, a page at a time."""
+
+from collections.abc import Callable, Iterable
+from heapq import nsmallest
+from typing import TypeVar
+
+from fastapi import Response
+from pydantic import Field
+
+from lbag.api.replies import json_reply
+from lbag.engine.state import State
+from lbag.engine.views import View
+from lbag.errors import InvalidInput
+from lbag.network.equipment import Link, Node
+from lbag_client.models._base import Strict
+
+MAX_LIMIT = 1_000
+
+T = TypeVar("T")
+
+
+class PageQuery(Strict):
+    limit: int = Field(default=100, ge=1, le=MAX_LIMIT)
+    cursor: str | None = Field(default=None, pattern=r"^[0-9]{1,18}$")
+    """The `next_cursor` of the page before."""
+
+
+def page_reply(
+    state: State,
+    query: PageQuery,
+    items: Iterable[T],
+    position: Callable[[T], int],
+    describe: Callable[[T], View],
+) -> Response:
+    """A cursor is the position of an item, so others may come and go between pages."""
+    after = -1 if query.cursor is None else int(query.cursor)
+    found = nsmallest(query.limit + 1, (i for i in items if position(i) > after), key=position)
+    shown = found[: query.limit]
+    return json_reply(
+        {
+            "items": list(map(describe, shown)),
+            "next_cursor": str(position(shown[-1])) if len(found) > query.limit else None,
+            "revision": state.revision,
+        }
+    )
+
+
+def node_filter(state: State, id: str | None, field: str) -> Node | None:
+    return None if id is None else state.network.node(id, field)
+
+
+def link_filter(state: State, id: str | None) -> Link | None:
+    if id is not None and id not in state.network.links:
+        raise InvalidInput("link", f"there is no link {id!r}")
+    return None if id is None else state.network.links[id]

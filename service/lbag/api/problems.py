@@ -1,0 +1,182 @@
+"""Errors as RFC 9457 problems, in replies and in the OpenAPI document."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.routing import Match
+
+from lbag.api.replies import json_reply
+from lbag.engine.views import View
+from lbag.errors import InvalidInput, LbagError
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class _Kind(NamedTuple):
+    status: int
+    meaning: str
+    example: str
+    facts: Mapping[str, Any] = {}
+
+
+_KINDS = {
+    "malformed_json": _Kind(
+        400,
+        "The body is not JSON, or is nested too deeply.",
+        "body: expected value at line 1 column 1",
+    ),
+    "not_found": _Kind(404, "Nothing has this id.", "there is no connection 'c-7'"),
+    "method_not_allowed": _Kind(405, "The route has no such method.", "PUT is not allowed here"),
+    "blocked": _Kind(
+        409,
+        "The network cannot carry the request. `reason` is `no_route`, `search_limit`, "
+        "`wavelength_continuity`, `transceivers` or `wavelengths`, and more may be added.",
+        "no path from 'Seattle' to 'Princeton': no transmitter is free at 'Seattle'",
+        {"reason": "transceivers", "nodes": ["Seattle"], "links": []},
+    ),
+    "stale_path": _Kind(
+        409,
+        "The given path cannot be committed as it stands.",
+        "path.segments[0]: there is no lightpath 'lp-3'",
+    ),
+    "id_conflict": _Kind(
+        409,
+        "A live connection has this id, and was made by another request.",
+        "id: connection 'a' exists, and was made by another request",
+    ),
+    "id_ended": _Kind(
+        409,
+        "A connection with this id ended less than an hour ago.",
+        "id: connection 'a' has ended, and its id cannot be used again yet",
+    ),
+    "network_in_use": _Kind(
+        409,
+        "The new network has no room for the listed `connections`.",
+        "the new network cannot keep 'c-1'; for 'c-1', there is no link 'seattle_champaign'",
+        {"connections": ["c-1"]},
+    ),
+    "too_large": _Kind(413, "The body is over the route's limit.", "body: the limit is 1 MiB"),
+    "unsupported_media_type": _Kind(
+        415, "The body is not marked as JSON.", "Content-Type: must be application/json"
+    ),
+    "invalid_request": _Kind(
+        422,
+        "A field is unknown, missing or wrong, or an option cannot be honored.",
+        "bandwith: unknown field",
+        {"errors": [{"field": "bandwith", "message": "unknown field"}]},
+    ),
+    "unknown_node": _Kind(
+        422,
+        "The network has no such node. `suggestions` has the nearest names.",
+        "source: there is no node 'Seatle'; did you mean 'Seattle'?",
+        {"suggestions": ["Seattle"]},
+    ),
+    "missing_length": _Kind(
+        422,
+        "The policy needs the length of a link that has none.",
+        "policy: it needs the length of link 'a_b': give it length_km, or its ends coordinates",
+        {"links": ["a_b"]},
+    ),
+    "storage_failed": _Kind(
+        503,
+        "The database cannot be written, and the change was not made. Try again.",
+        "the change was not made: the database lbag.db cannot be written: the disk is full",
+    ),
+    "internal_error": _Kind(500, "A fault in the service.", "see the service's log"),
+}
+_TITLES = {
+    400: "Bad Request",
+    404: "Not Found",
+    405: "Method Not Allowed",
+    409: "Conflict",
+    413: "Content Too Large",
+    415: "Unsupported Media Type",
+    422: "Unprocessable Content",
+    500: "Internal Server Error",
+    503: "Service Unavailable",
+}
+_METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
+
+
+class Refusal(Exception):
+    """A request that is refused before it reaches the engine."""
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(detail)
+        self.code = code
+
+
+def problem(code: str, detail: str, facts: Mapping[str, Any] = {}) -> View:
+    status = _KINDS[code].status
+    return {"title": _TITLES[status], "status": status, "code": code, "detail": detail, **facts}
+
+
+def problem_of(error: LbagError) -> View:
+    return problem(error.code, str(error), error.facts())
+
+
+def problem_reply(body: View, headers: Mapping[str, str] | None = None) -> Response:
+    if body["status"] == 503:
+        headers = {"Retry-After": "1"}
+    return json_reply(body, body["status"], headers, MEDIA_TYPE)
+
+
+def documented(*codes: str) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can answer with these codes."""
+    by_status: defaultdict[int, dict[str, _Kind]] = defaultdict(dict)
+    for code in codes:
+        by_status[_KINDS[code].status][code] = _KINDS[code]
+    return {
+        status: {
+            "description": "\n\n".join(f"`{code}`: {kind.meaning}" for code, kind in kinds.items()),
+            "content": {
+                MEDIA_TYPE: {
+                    "schema": {"$ref": "#/components/schemas/Problem"},
+                    "examples": {
+                        code: {"value": problem(code, kind.example, kind.facts)}
+                        for code, kind in kinds.items()
+                    },
+                }
+            },
+        }
+        for status, kinds in sorted(by_status.items())
+    }
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    @app.exception_handler(LbagError)
+    async def refused_by_engine(request: Request, error: LbagError) -> Response:
+        return problem_reply(problem_of(error))
+
+    @app.exception_handler(Refusal)
+    async def refused_outright(request: Request, error: Refusal) -> Response:
+        return problem_reply(problem(error.code, str(error)))
+
+    @app.exception_handler(RequestValidationError)
+    async def bad_parameter(request: Request, error: RequestValidationError) -> Response:
+        details = [detail | {"loc": detail["loc"][1:]} for detail in error.errors()]
+        return problem_reply(problem_of(InvalidInput.from_details(details)))
+
+    @app.exception_handler(HTTPException)
+    async def no_route(request: Request, error: HTTPException) -> Response:
+        if error.status_code != 405:
+            return problem_reply(
+                problem("not_found", f"there is no route {request.scope['path']!r}")
+            )
+        # Starlette's own header lists only the first of the routes that share a path.
+        allowed = [
+            method
+            for method in _METHODS
+            for route in app.routes
+            if route.matches({**request.scope, "method": method})[0] is Match.FULL
+        ]
+        body = problem("method_not_allowed", f"{request.method} is not allowed here")
+        return problem_reply(body, {"Allow": ", ".join(allowed)})
+
+    @app.exception_handler(Exception)
+    async def fault(request: Request, error: Exception) -> Response:
+        return problem_reply(problem("internal_error", _KINDS["internal_error"].example))

@@ -1,0 +1,58 @@
+"""How the routes are declared and dispatched."""
+
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any, TypeAlias, get_type_hints
+
+from fastapi import APIRouter, Path, Request, Response
+from fastapi.routing import APIRoute
+from starlette.convertors import PathConvertor, register_url_convertor
+
+from lbag.api.bodies import read_body
+from lbag.api.problems import documented
+from lbag.errors import InvalidInput
+
+Handler: TypeAlias = Callable[[Request], Coroutine[Any, Any, Response]]
+
+ItemId = Annotated[str, Path(description="Percent-encoded. It may hold slashes.")]
+
+
+class _AnyText(PathConvertor):
+    # With Starlette's `.*`, the id "a\n" would be read as "a".
+    regex = r"[\s\S]+"
+
+
+register_url_convertor("id", _AnyText())
+
+
+class _Route(APIRoute):
+    """An endpoint takes `request`, then at most one of `body`, `id` and `query`.
+
+    FastAPI documents them all from their signatures, but parses only `query`. Its general
+    machinery costs as much as the rest of a path computation, and has no limits on a body.
+    """
+
+    def get_route_handler(self) -> Handler:
+        endpoint, parameters = self.endpoint, get_type_hints(self.endpoint)
+        if "query" in parameters:
+            return super().get_route_handler()
+        model = parameters.get("body")
+
+        async def handle(request: Request) -> Response:
+            if request.scope["query_string"] and request.query_params:
+                name = next(iter(request.query_params))
+                raise InvalidInput(repr(name[:100]), "this route takes no query parameters")
+            arguments = {"body": await read_body(request, model)} if model else request.path_params
+            response: Response = await endpoint(request, **arguments)
+            return response
+
+        return handle
+
+
+def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
+    return APIRouter(
+        prefix=prefix,
+        tags=[tag],
+        route_class=_Route,
+        responses=documented("invalid_request", "storage_failed"),
+        generate_unique_id_function=lambda route: route.name,
+    )

@@ -1,0 +1,181 @@
+"""One writer, durable before visible."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
+
+from lbag.engine.journaled import JournaledEngine
+from lbag.engine.state import State
+from lbag.errors import LbagError
+from lbag.store.errors import StoreError
+from lbag.store.rows import Delta
+from lbag.store.store import Store
+
+_TICK_SECONDS = 0.05
+_PROBE_SECONDS = 0.5
+
+T = TypeVar("T")
+Operation: TypeAlias = Callable[[JournaledEngine], T]
+
+log = logging.getLogger("lbag")
+
+
+@dataclass
+class _Group:
+    """The changes that share a transaction, and what became of it."""
+
+    delta: Delta = field(default_factory=Delta)
+    settled: asyncio.Event = field(default_factory=asyncio.Event)
+    failure: str | None = None
+
+
+class _RolledBack(StoreError):
+    """What an operation did or saw never reached the disk."""
+
+
+class Sequencer:
+    """Runs operations on the engine one at a time, and stores their changes in groups.
+
+    An operation works on memory at once, while the group before it may still be on its way to the
+    disk. Its answer, even a read's or a refusal's, then waits until all that it could see is
+    stored. If a write fails, memory is loaded again from the store.
+    """
+
+    def __init__(self, store: Store, state: State, clock: Callable[[], float] = time.time) -> None:
+        self.clock = clock
+        self.engine = JournaledEngine.on(state)
+        self.fault: str | None = None  # Why the last write failed, until one works again.
+        self._store = store
+        self._disk = ThreadPoolExecutor(1, thread_name_prefix="lbag-store")
+        self._turn = asyncio.Lock()
+        self._stale = False  # Memory is ahead of the store, and has yet to be loaded again.
+        self._filling: _Group | None = None
+        self._newest: _Group | None = None  # Of the groups that are not yet stored.
+        self._writer: asyncio.Task[None] | None = None
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Keep time for as long as the block lasts, and finish writing before it ends."""
+        await self.tick()  # What expired while the service was down is never shown.
+        timer = asyncio.create_task(self._keep_time())
+        try:
+            yield
+        finally:
+            timer.cancel()
+            if self._writer:
+                await self._writer
+            self._disk.shutdown()
+
+    async def read(self, operation: Operation[T], *, slow: bool = False) -> T:
+        """Like `write`, for an operation that changes nothing and so can simply be run again."""
+        while True:
+            with suppress(_RolledBack):
+                return await self.write(operation, slow=slow)
+
+    async def write(self, operation: Operation[T], *, slow: bool = False) -> T:
+        """Run an operation. A `slow` one gets a thread, so that health checks go on answering."""
+        async with self._turn:
+            if self._stale:
+                raise StoreError(self.fault)
+            refusal = None
+            try:
+                result = await self._in_thread(operation) if slow else operation(self.engine)
+            except LbagError as error:
+                refusal = error
+            finally:
+                group = self._enqueue_changes()
+        if group:
+            await group.settled.wait()
+            if group.failure:
+                raise _RolledBack(f"the change was not made: {group.failure}")
+        if refusal:
+            raise refusal
+        return result
+
+    async def _in_thread(self, operation: Operation[T]) -> T:
+        work = asyncio.get_running_loop().run_in_executor(None, operation, self.engine)
+        try:
+            return await asyncio.shield(work)
+        except asyncio.CancelledError:
+            await asyncio.wait([work])  # The thread has the engine, so the turn cannot pass yet.
+            raise
+
+    def _enqueue_changes(self) -> _Group | None:
+        """The group that must be stored before the present state may be shown, if any."""
+        if changes := self.engine.take_changes():
+            if self._filling is None:
+                self._filling = self._newest = _Group()
+            self._filling.delta.add(changes, self.engine.state)
+            if self._writer is None:
+                self._writer = asyncio.create_task(self._write_groups())
+        return self._newest
+
+    async def _write_groups(self) -> None:
+        while group := self._filling:
+            self._filling = None
+            try:
+                await self._on_disk(self._store.write, group.delta)
+            except Exception as error:
+                await self._roll_back(group, error)
+            else:
+                self._note_fault(None)
+                if self._newest is group:
+                    self._newest = None
+                group.settled.set()
+        self._writer = None
+
+    async def _roll_back(self, failed: _Group, error: Exception) -> None:
+        if not isinstance(error, StoreError):
+            log.error("a write failed", exc_info=error)
+        self._note_fault(str(error))
+        async with self._turn:
+            for group in filter(None, (failed, self._filling)):
+                group.failure = str(error)
+                group.settled.set()
+            self._filling = self._newest = None
+            self._stale = True
+            await self._reload()
+
+    async def _reload(self) -> None:
+        try:
+            state = await self._on_disk(self._store.load)
+        except StoreError as error:
+            self._note_fault(str(error))
+            return
+        if state:
+            self.engine, self._stale = JournaledEngine.on(state), False
+
+    async def _keep_time(self) -> None:
+        while True:
+            await asyncio.sleep(_PROBE_SECONDS if self.fault else _TICK_SECONDS)
+            await self.tick()
+
+    async def tick(self) -> None:
+        """Recover from a failed write if the disk allows, and release what has expired."""
+        with suppress(StoreError):  # Already noted as the fault, and tried again on the next tick.
+            if self.fault:
+                await self._recover()
+            await self.write(lambda engine: engine.expire(self.clock()))
+
+    async def _recover(self) -> None:
+        async with self._turn:
+            if self._stale:
+                await self._reload()
+            await self._on_disk(self._store.probe)
+            if not self._stale:
+                self._note_fault(None)
+
+    def _note_fault(self, fault: str | None) -> None:
+        if fault and fault != self.fault:
+            log.error("changes are refused: %s", fault)
+        elif self.fault and not fault:
+            log.warning("the database takes changes again")
+        self.fault = fault
+
+    def _on_disk(self, function: Callable[..., T], *arguments: object) -> "asyncio.Future[T]":
+        return asyncio.get_running_loop().run_in_executor(self._disk, function, *arguments)

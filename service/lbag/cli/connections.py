@@ -1,0 +1,179 @@
+"""`lbag path`, `connect`, `release` and `connections`"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import kilometers, note, print_json, print_table
+from lbag.errors import InvalidInput
+from lbag_client import Blocked, Client, NotFound, models
+
+Source = Annotated[str, Argument(help="The node where the traffic enters.")]
+Destination = Annotated[str, Argument(help="The node where it leaves.")]
+Bandwidth = Annotated[int | None, Option("--bandwidth", "-b", help="In grooming units.")]
+Rate = Annotated[str | None, Option(help="In place of --bandwidth: OC-12, STM-4, 2.5G, ODU1.")]
+
+commands = Typer()
+
+
+@commands.command()
+def path(
+    source: Source,
+    destination: Destination,
+    bandwidth: Bandwidth = None,
+    rate: Rate = None,
+    policy: options.Policy = None,
+    alpha: options.Alpha = None,
+    algorithm: options.Algorithm = None,
+    k: options.K = None,
+    dpp: options.Dpp = None,
+    assignment: options.Assignment = None,
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """Show the path that a connection would get, and change nothing."""
+    _check_size(bandwidth, rate)
+    routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
+    with Client(url) as client, _blocking_is_a_result(json):
+        computed = client.compute(source, destination, bandwidth, rate=rate, **routing)
+    if json:
+        print_json(computed)
+    else:
+        _print_path(f"{source} to {destination}", computed.path)
+
+
+@commands.command()
+def connect(
+    source: Source,
+    destination: Destination,
+    bandwidth: Bandwidth = None,
+    rate: Rate = None,
+    id: Annotated[str | None, Option(help="The connection's id.", show_default="random")] = None,
+    duration_seconds: Annotated[float | None, Option(help="Release it after this long.")] = None,
+    policy: options.Policy = None,
+    alpha: options.Alpha = None,
+    algorithm: options.Algorithm = None,
+    k: options.K = None,
+    dpp: options.Dpp = None,
+    assignment: options.Assignment = None,
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """Compute a path and commit it."""
+    _check_size(bandwidth, rate)
+    routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
+    with Client(url) as client, _blocking_is_a_result(json):
+        connection = client.connect(
+            source,
+            destination,
+            bandwidth,
+            rate=rate,
+            id=id,
+            duration_seconds=duration_seconds,
+            **routing,
+        )
+    if json:
+        print_json(connection)
+    elif connection.path:
+        what = f"{source} to {destination}, bandwidth {connection.bandwidth}"
+        _print_path(f"Connected {connection.id}: {what}", connection.path)
+
+
+@commands.command()
+def release(
+    ids: Annotated[list[str], Argument(help="The connections to tear down.")],
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """Tear connections down. An id that is not found does not stop the others."""
+    released, not_found = [], []
+    with Client(url) as client:
+        for id in ids:
+            try:
+                client.release(id)
+            except NotFound as error:
+                not_found.append(id)
+                note(f"error: {error}")
+            else:
+                released.append(id)
+                if not json:
+                    print(f"Released {id}")
+    if json:
+        print_json({"released": released, "not_found": not_found})
+    raise Exit(1 if not_found else 0)
+
+
+@commands.command()
+def connections(
+    source: Annotated[str | None, Option(help="Only those from this node.")] = None,
+    destination: Annotated[str | None, Option(help="Only those to this node.")] = None,
+    link: Annotated[str | None, Option(help="Only those that cross this link.")] = None,
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """List live connections, oldest first."""
+    with Client(url) as client:
+        found = list(client.connections(source=source, destination=destination, link=link))
+    if json:
+        print_json(found)
+    elif not found:
+        print("No connections.")
+    else:
+        print_table(
+            ["Id", "Source", "Destination", ">Bandwidth", "State", "Lightpaths", ">km"],
+            (
+                (c.id, c.source, c.destination, c.bandwidth, c.state, *_summary(c.path))
+                for c in found
+            ),
+        )
+
+
+def _check_size(bandwidth: int | None, rate: str | None) -> None:
+    if (bandwidth is None) == (rate is None):
+        raise InvalidInput("", "give either --bandwidth, in grooming units, or --rate, like OC-12")
+
+
+@contextmanager
+def _blocking_is_a_result(json: bool) -> Iterator[None]:
+    """A script that asked for JSON wants the reason as JSON too."""
+    try:
+        yield
+    except Blocked as blocked:
+        if json:
+            print_json(blocked.problem.model_dump(exclude_unset=True))
+        raise
+
+
+def _summary(path: models.Path | None) -> tuple[str, str]:
+    if path is None:
+        return "", ""
+    return " ".join(s.lightpath or "new" for s in path.segments), kilometers(path.length_km)
+
+
+def _print_path(title: str, path: models.Path) -> None:
+    length = "" if path.length_km is None else f", {kilometers(path.length_km)} km"
+    print(f"{title}, cost {path.cost:g}{length}\n")
+    print_table(
+        ["Lightpath", "From", "To", "Link", ">Fiber", ">Wavelength"],
+        (
+            (
+                "" if index else _name(segment),
+                hop.source,
+                hop.target,
+                hop.link,
+                hop.fiber,
+                hop.wavelength,
+            )
+            for segment in path.segments
+            for index, hop in enumerate(segment.hops)
+        ),
+    )
+
+
+def _name(segment: models.Segment) -> str:
+    if segment.lightpath is None:
+        return "new"
+    return f"{segment.lightpath} (new)" if segment.new else segment.lightpath

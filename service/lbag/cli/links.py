@@ -1,0 +1,40 @@
+"""`lbag links`"""
+
+from typing import Annotated
+
+from typer import Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import kilometers, print_json, print_table, ranges
+from lbag_client import Client
+
+commands = Typer()
+
+
+@commands.command()
+def links(
+    node: Annotated[str | None, Option(help="Only those with an end at this node.")] = None,
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """List links, with what is free in each direction."""
+    with Client(url) as client:
+        found = list(client.links(node=node))
+    if json:
+        print_json(found)
+        return
+    print_table(
+        ["Link", "From", "To", ">km", ">Used", "Free wavelengths"],
+        (
+            (
+                link.id,
+                way.source,
+                way.target,
+                kilometers(link.length_km),
+                f"{way.channels - way.free_channels}/{way.channels}",
+                ranges(way.free_wavelengths),
+            )
+            for link in found
+            for way in link.directions
+        ),
+    )

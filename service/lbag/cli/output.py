@@ -1,0 +1,82 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NoReturn
+
+from pydantic_core import to_jsonable_python
+from rich import box
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeRemainingColumn,
+)
+from rich.table import Column, Table
+from rich.text import Text
+
+from lbag_client import Blocked, Unreachable
+
+_UNLIMITED = 100_000
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(to_jsonable_python(value), indent=2))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A header that starts with `>` is over numbers, which line up on the right."""
+    columns = [
+        Column(name.lstrip(">"), justify="right" if name[0] == ">" else "left", overflow="fold")
+        for name in headers
+    ]
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))  # As Text, a name is never markup.
+    # In a pipe, a row stays on one line.
+    Console(width=None if sys.stdout.isatty() else _UNLIMITED).print(table)
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def fail(error: Exception) -> NoReturn:
+    if isinstance(error, Blocked):
+        note(f"blocked ({error.reason}): {error}")
+    elif isinstance(error, Unreachable):
+        note(f"error: {error}. Is `lbag serve` running there?")
+    else:
+        note(f"error: {error}")
+    sys.exit(1)
+
+
+def progress_bar() -> Progress:
+    """On standard error. A task's description is shown after its count."""
+    console = Console(stderr=True)
+    return Progress(
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=console,
+        transient=console.is_terminal,
+        redirect_stdout=False,
+    )
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Rising numbers in short: 0-3, 7."""
+    runs = [
+        [number for _, number in run]
+        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ]
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs) or "none"
+
+
+def kilometers(length_km: float | None) -> str:
+    return "?" if length_km is None else f"{length_km:,.0f}"

@@ -1,0 +1,72 @@
+"""`lbag state export` and `restore`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import print_json
+from lbag.engine.snapshots import describe_state, state_from
+from lbag.errors import InvalidInput
+from lbag.formats.documents import blaming, load_snapshot
+from lbag_client import Client
+from lbag_client.models import Snapshot
+
+commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
+
+
+@commands.command()
+def export(
+    url: options.Url = options.DEFAULT_URL,
+    db: Annotated[
+        str | None, Option(metavar="PATH_OR_URL", help="Read a stopped service's database instead.")
+    ] = None,
+    json: Annotated[bool, Option("--json", help="The snapshot is JSON either way.")] = False,
+) -> None:
+    """Print a snapshot of the whole state."""
+    if db is None:
+        with Client(url, timeout=300) as client:
+            snapshot = client.state()
+    else:
+        snapshot = _stored_snapshot(db)
+    print_json(snapshot.model_dump(mode="json", exclude_unset=True))
+
+
+@commands.command()
+def restore(
+    file: Annotated[Path, Argument(help="What `lbag state export` or /v1/state gave.")],
+    db: Annotated[
+        str, Option(metavar="PATH_OR_URL", envvar="LBAG_DB", help="An empty or new database.")
+    ],
+    json: options.Json = False,
+) -> None:
+    """Check a snapshot, and load it into an empty database."""
+    from lbag.store.store import Store
+
+    snapshot = load_snapshot(file)
+    with blaming(file):
+        state = state_from(snapshot)
+    with Store(db) as store:
+        store.create(state)
+    counts = {"connections": len(state.connections), "lightpaths": len(state.network.lightpaths)}
+    if json:
+        print_json({"revision": state.revision, **counts})
+    else:
+        print(
+            f"Restored revision {state.revision} into {db}: "
+            f"{counts['connections']} connections on {counts['lightpaths']} lightpaths"
+        )
+
+
+def _stored_snapshot(db: str) -> Snapshot:
+    from lbag.store.sqlite import path_of
+    from lbag.store.store import Store
+
+    if not path_of(db).exists():
+        raise InvalidInput("--db", f"there is no file {db}")
+    with Store(db) as store:
+        state = store.load()
+    if state is None:
+        raise InvalidInput("--db", f"{db} holds no network")
+    return Snapshot.model_validate(describe_state(state))

@@ -1,0 +1,114 @@
+"""`lbag traffic`"""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import note, print_json, print_table, progress_bar
+from lbag_client import Client
+from lbag_client.traffic import TrafficModel, TrafficReport, run_traffic
+
+commands = Typer()
+
+
+@commands.command()
+def traffic(
+    load: options.Load,
+    requests: options.Requests,
+    warmup: options.Warmup = 0,
+    seed: options.Seed = 0,
+    rates: options.Rates = options.DEFAULT_RATES,
+    holding_seconds: Annotated[
+        float | None,
+        Option(
+            help="Pace the run in real time, with this mean holding time.",
+            show_default="no waiting",
+        ),
+    ] = None,
+    policy: options.Policy = None,
+    alpha: options.Alpha = None,
+    algorithm: options.Algorithm = None,
+    k: options.K = None,
+    dpp: options.Dpp = None,
+    assignment: options.Assignment = None,
+    url: options.Url = options.DEFAULT_URL,
+    json: options.Json = False,
+) -> None:
+    """Offer the paper's random traffic to a service, report the blocking, and release it all."""
+    with (
+        options.bad_values_as_input(),
+        Client(url) as client,
+        _stopped_by_signals() as stop,
+        progress_bar() as bar,
+    ):
+        task = bar.add_task("", total=warmup + requests)
+        report = run_traffic(
+            client,
+            TrafficModel(load, options.whole_numbers(rates, "--rates")),
+            requests=requests,
+            warmup=warmup,
+            seed=seed,
+            holding_seconds=holding_seconds,
+            stop=stop,
+            progress=lambda made, tbp: bar.update(
+                task,
+                completed=made,
+                description=f"TBP {tbp:.2%}" if made > warmup else "warming up",
+            ),
+            **options.routing(policy, alpha, algorithm, k, dpp, assignment),
+        )
+    if report.interrupted:
+        note(f"Stopped after {report.requests} of {requests} requests, and released the rest.")
+    if json:
+        print_json(report)
+    else:
+        _print_report(report)
+    raise Exit(128 + signal.SIGINT if report.interrupted else 0)
+
+
+@contextmanager
+def _stopped_by_signals() -> Iterator[Event]:
+    """The call in flight finishes first, so the run knows exactly what it has to release."""
+    stop = Event()
+
+    def ask_to_stop(*_: object) -> None:
+        # A handler may interrupt code that holds the event's lock, so it must not take it itself.
+        Thread(target=stop.set).start()
+
+    before = {
+        number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _print_report(report: TrafficReport) -> None:
+    print(
+        f"TBP {report.tbp:.3%}: {report.blocked:,} of {report.requests:,} requests blocked, "
+        f"in {report.seconds:.1f} s\n"
+    )
+    print_table(
+        [">Rate", ">Requests", ">Blocked", ">Blocking"],
+        (
+            (rate, f"{of.requests:,}", f"{of.blocked:,}", f"{of.blocking:.3%}")
+            for rate, of in report.by_rate.items()
+        ),
+    )
+    if report.by_reason:
+        print()
+        print_table(
+            ["Reason", ">Blocked"], ((name, f"{n:,}") for name, n in report.by_reason.items())
+        )
+    if report.latency_ms:
+        print(
+            "\nLatency: "
+            + ", ".join(f"{name} {ms:.2f} ms" for name, ms in report.latency_ms.items())
+        )
