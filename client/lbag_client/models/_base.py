@@ -1,6 +1,6 @@
 """What the wire models share: ids, strictness, and errors that name a field."""
 
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic_core import PydanticCustomError
@@ -18,6 +18,15 @@ class Reply(BaseModel):
     """Something the service answers, which may grow new fields."""
 
     model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+def as_received(value: object) -> Any:
+    """Plain data that keeps the fields of a later release, which `model_dump` would drop."""
+    if isinstance(value, BaseModel):
+        # A list that was not given can have been appended to since.
+        kept = value.model_fields_set
+        return {name: as_received(item) for name, item in value if name in kept or item is not None}
+    return list(map(as_received, value)) if isinstance(value, list) else value
 
 
 def refuse(field: str, message: str) -> NoReturn:

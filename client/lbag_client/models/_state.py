@@ -1,10 +1,22 @@
 """What the service holds: connections, lightpaths, and the state of links and nodes."""
 
-from pydantic import AwareDatetime, Field
+from datetime import MAXYEAR, MINYEAR, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, AwareDatetime, Field
 
 from lbag_client.models._base import Id, Reply
 from lbag_client.models._network import Conversion, NetworkDocument
 from lbag_client.models._path import Hop, Path
+
+
+def _check_year(time: datetime) -> datetime:
+    if not MINYEAR < time.year < MAXYEAR:  # In another time zone it might not exist.
+        raise ValueError(f"the year {time.year} is out of range")
+    return time
+
+
+Time = Annotated[AwareDatetime, AfterValidator(_check_year)]
 
 
 class ResolvedRequest(Reply):
@@ -36,7 +48,7 @@ class Connection(Reply):
     request: ResolvedRequest
     revision: int
     """The revision that made the connection."""
-    expires_at: AwareDatetime | None
+    expires_at: Time | None
     """When it will be released, if it has a duration."""
 
 
@@ -101,7 +113,7 @@ class EndedId(Reply):
     """The id of a released connection, which cannot be used again for a while."""
 
     id: Id
-    ended_at: AwareDatetime
+    ended_at: Time
 
 
 class Snapshot(Reply):

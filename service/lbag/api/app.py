@@ -28,6 +28,7 @@ wavelengths under any conversion capability, and stores every change before it a
 
 Requests are strict: an unknown field is refused. Replies grow: ignore fields that you do not know,
 and treat `state`, `code` and `reason` as open sets. Every error is `application/problem+json`.
+Any route can also give 405 `method_not_allowed`, or 500 `internal_error` for a bug.
 """
 # Routes are tried in this order, so the busiest come first.
 _RESOURCES = (paths, connections, batch, lightpaths, links, nodes, network, state, graph, health)

@@ -9,13 +9,6 @@ from typing import NoReturn
 from pydantic_core import to_jsonable_python
 from rich import box
 from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    MofNCompleteColumn,
-    Progress,
-    TextColumn,
-    TimeRemainingColumn,
-)
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -53,20 +46,6 @@ def fail(error: Exception) -> NoReturn:
     else:
         note(f"error: {error}")
     sys.exit(1)
-
-
-def progress_bar() -> Progress:
-    """On standard error. A task's description is shown after its count."""
-    console = Console(stderr=True)
-    return Progress(
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(),
-        TextColumn("{task.description}", markup=False),
-        console=console,
-        transient=console.is_terminal,
-        redirect_stdout=False,
-    )
 
 
 def ranges(numbers: Sequence[int]) -> str:

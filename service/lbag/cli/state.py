@@ -12,6 +12,7 @@ from lbag.errors import InvalidInput
 from lbag.formats.documents import blaming, load_snapshot
 from lbag_client import Client
 from lbag_client.models import Snapshot
+from lbag_client.models._base import as_received
 
 commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
 
@@ -30,7 +31,7 @@ def export(
             snapshot = client.state()
     else:
         snapshot = _stored_snapshot(db)
-    print_json(snapshot.model_dump(mode="json", exclude_unset=True))
+    print_json(as_received(snapshot))
 
 
 @commands.command()

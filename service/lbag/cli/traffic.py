@@ -9,7 +9,8 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from lbag.cli import options
-from lbag.cli.output import note, print_json, print_table, progress_bar
+from lbag.cli.output import note, print_json, print_table
+from lbag.cli.progress import showing_progress
 from lbag_client import Client
 from lbag_client.traffic import TrafficModel, TrafficReport, run_traffic
 
@@ -44,9 +45,8 @@ def traffic(
         options.bad_values_as_input(),
         Client(url) as client,
         _stopped_by_signals() as stop,
-        progress_bar() as bar,
+        showing_progress(warmup + requests, "requests") as show,
     ):
-        task = bar.add_task("", total=warmup + requests)
         report = run_traffic(
             client,
             TrafficModel(load, options.whole_numbers(rates, "--rates")),
@@ -55,11 +55,7 @@ def traffic(
             seed=seed,
             holding_seconds=holding_seconds,
             stop=stop,
-            progress=lambda made, tbp: bar.update(
-                task,
-                completed=made,
-                description=f"TBP {tbp:.2%}" if made > warmup else "warming up",
-            ),
+            progress=lambda n, tbp: show(n, f"TBP {tbp:.2%}" if n > warmup else "warming up"),
             **options.routing(policy, alpha, algorithm, k, dpp, assignment),
         )
     if report.interrupted:

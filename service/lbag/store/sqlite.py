@@ -1,5 +1,6 @@
 """What is particular to SQLite: its settings, its lock, and its errors."""
 
+import os
 import sqlite3
 from pathlib import Path
 
@@ -35,6 +36,8 @@ def connect(path: Path) -> Connection:
     """The one connection to a file. From its first transaction on, it locks everyone else out."""
 
     def open_file() -> sqlite3.Connection:
+        if os.access(path, os.R_OK) and path.stat().st_size == 1:  # SQLite would take it for empty.
+            raise damaged(f"the database {path}", "it is one byte long")
         # The timeout gives a predecessor that is shutting down a moment to let go.
         raw = sqlite3.connect(path, timeout=1, isolation_level=None, check_same_thread=False)
         try:

@@ -1,0 +1,40 @@
+import httpx
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from lbag_client import Client  # noqa: E402
+from tests.support.servers import Clock, serving  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def db(tmp_path):
+    return tmp_path / "lbag.db"
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def url(db, clock):
+    """A fresh service on `nsf`."""
+    with serving(db, clock) as url:
+        yield url
+
+
+@pytest.fixture
+def http(url):
+    with httpx.Client(base_url=url, timeout=60) as http:
+        yield http
+
+
+@pytest.fixture
+def client(url):
+    with Client(url) as client:
+        yield client

@@ -1,0 +1,138 @@
+"""Whatever is done in whatever order, nothing is used twice and nothing leaks."""
+
+from contextlib import suppress
+from random import Random
+from tempfile import TemporaryDirectory
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+import lbag
+from lbag import CGSP, LPH, LR, LVH, SP, Engine, Exact, Layered, Overlay
+from lbag.engine.journaled import JournaledEngine
+from lbag.store.rows import Delta
+from lbag.store.store import Store
+from tests.support.networks import random_network, random_request
+from tests.support.oracle import as_json, audit_engine
+from tests.support.servers import new_state
+
+randoms = st.integers(0, 10**6).map(Random)
+options = st.fixed_dictionaries(
+    {
+        "policy": st.sampled_from([SP(), LPH(), LVH(), LR(0.1)]),
+        "algorithm": st.sampled_from([Exact(), CGSP(2), Layered(), Overlay()]),
+        "assignment": st.sampled_from(["first-fit", "random", "most-used", "least-used"]),
+        "duration_seconds": st.none() | st.integers(1, 5),
+    }
+)
+
+
+class Abort(Exception):
+    pass
+
+
+class Pce(RuleBasedStateMachine):
+    @initialize(random=randoms)
+    def start(self, random):
+        self.folder = TemporaryDirectory()
+        self.store = Store(f"{self.folder.name}/lbag.db")
+        self.store.create(state := new_state(random_network(random, most_nodes=5)))
+        self.engine = JournaledEngine.on(state)
+        self.now = 0
+        self.deadlines = {}  # The model: each live connection, and when it expires.
+        self.quotes = []
+
+    def _connect(self, request, **given):
+        with suppress(lbag.Blocked, lbag.StalePath):
+            id = self.engine.connect(request, now=self.now, **given).id
+            assert id not in self.deadlines
+            self.deadlines[id] = request.duration_seconds and self.now + request.duration_seconds
+
+    @rule(random=randoms, options=options, times=st.integers(1, 6))
+    def connect(self, random, options, times):
+        for _ in range(times):
+            self._connect(random_request(random, self.engine, **options))
+
+    @rule(random=randoms, options=options)
+    def compute(self, random, options):
+        request = random_request(random, self.engine, **options)
+        with suppress(lbag.Blocked):
+            self.quotes.append((request, self.engine.compute(request)))
+
+    @precondition(lambda self: self.quotes)
+    @rule(random=randoms)
+    def commit_an_old_path(self, random):
+        request, path = random.choice(self.quotes)
+        self._connect(request, path=path)
+
+    @precondition(lambda self: self.deadlines)
+    @rule(random=randoms)
+    def release(self, random):
+        id = random.choice(sorted(self.deadlines))
+        self.engine.release(id, now=self.now)
+        del self.deadlines[id]
+
+    @rule()
+    def a_second_passes(self):
+        self.now += 1
+        self.engine.expire(self.now)
+        self.deadlines = {id: at for id, at in self.deadlines.items() if not at or at > self.now}
+
+    @rule(random=randoms)
+    def replace_the_network(self, random):
+        network = self.engine.network
+        random.shuffle(network.links)
+        random.choice(network.links).fibers = random.randint(1, 2)
+        random.choice(network.links).reserved_wavelengths = [0][: random.randint(0, 1)]
+        random.choice(network.nodes).transmitters = random.randint(0, 4)
+        network.capacity = random.randint(4, 6)
+        with suppress(lbag.NetworkInUse):
+            self.engine.replace_network(network)
+
+    @rule(random=randoms, options=options)
+    def undo_a_batch(self, random, options):
+        before, deadlines = as_json(self.engine), dict(self.deadlines)
+        with suppress(Abort), self.engine.atomic():
+            for _ in range(3):
+                self.connect(random, options, 2)
+                if self.deadlines:
+                    self.release(random)
+                if random.random() < 0.2:
+                    self.replace_the_network(random)
+            raise Abort
+        self.deadlines = deadlines
+        assert as_json(self.engine) == before
+
+    @rule(restart=st.booleans())
+    def store_the_changes(self, restart):
+        delta = Delta()
+        delta.add(self.engine.take_changes(), self.engine.state)
+        self.store.write(delta)
+        stored = JournaledEngine.on(self.store.load())
+        assert as_json(stored) == as_json(self.engine)
+        if restart:
+            self.engine = stored
+
+    @rule()
+    def restore_a_snapshot(self):
+        assert as_json(Engine.from_snapshot(self.engine.snapshot())) == as_json(self.engine)
+
+    @invariant()
+    def the_books_balance(self):
+        audit_engine(self.engine)
+        assert self.engine.connections.keys() == self.deadlines.keys()
+
+    def teardown(self):
+        if not hasattr(self, "engine"):
+            return
+        with self.folder, self.store:
+            for id in list(self.engine.connections):
+                self.engine.release(id)
+            assert not self.engine.lightpaths
+            audit_engine(self.engine)
+            assert not any(self.engine.state.network.wavelength_use)
+
+
+TestPce = Pce.TestCase
+TestPce.settings = settings(max_examples=80, stateful_step_count=40)

@@ -1,0 +1,173 @@
+"""Opening, refusing and filling databases."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import create_engine
+
+from lbag import Request
+from lbag.engine.journaled import JournaledEngine
+from lbag.store import schema
+from lbag.store.errors import StoreError
+from lbag.store.rows import Delta
+from lbag.store.store import Store
+from tests.support.oracle import as_json
+from tests.support.servers import new_state
+
+
+def save(store, engine):
+    delta = Delta()
+    delta.add(engine.take_changes(), engine.state)
+    store.write(delta)
+
+
+def connect_many(engine, count):
+    for number in range(count):
+        engine.connect(Request("Seattle", list(engine.nodes)[1 + number % 13], 1))
+
+
+def sql(db, statement):
+    with closing(sqlite3.connect(db)) as connection, connection:
+        return connection.execute(statement).fetchall()
+
+
+@pytest.fixture
+def filled(db):
+    engine = JournaledEngine.on(new_state())
+    connect_many(engine, 100)
+    with Store(str(db)) as store:
+        store.create(engine.state)
+    return db
+
+
+def assert_refused_and_untouched(db, message):
+    before = db.read_bytes()
+    with pytest.raises(StoreError, match=message), Store(str(db)) as store:
+        store.load()
+    assert db.read_bytes() == before
+
+
+def test_the_migrations_lead_to_the_schema(filled):
+    engine = create_engine(f"sqlite:///{filled}")
+    with engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+    engine.dispose()
+
+
+def test_commits_are_synced_to_the_disk(db):
+    with Store(f"sqlite:///{db}") as store:
+        raw = store._db.connection.driver_connection
+        settings = [
+            raw.execute(f"PRAGMA {name}").fetchone() for name in ("journal_mode", "synchronous")
+        ]
+        assert settings == [("wal",), (2,)]
+
+
+def test_a_second_holder_is_refused_under_any_name_until_the_first_closes(filled, tmp_path):
+    alias = tmp_path / "alias.db"
+    alias.symlink_to(filled)
+    with Store(str(filled)), pytest.raises(StoreError, match="in use by another process"):
+        Store(str(alias))
+    with Store(str(alias)) as store:
+        assert len(store.load().connections) == 100
+
+
+def test_a_newer_schema_is_refused(filled):
+    sql(filled, "UPDATE alembic_version SET version_num = '9999'")
+    assert_refused_and_untouched(filled, r"newer schema \('9999'\).*upgrade")
+
+
+@pytest.mark.parametrize("table", ["recipes (name)", "alembic_version (version_num)"])
+def test_another_programs_database_is_refused(db, table):
+    sql(db, f"CREATE TABLE {table}")
+    assert_refused_and_untouched(db, "another program's database")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"some text, saved over it\n" * 100,
+        lambda data: b"x",
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:-8192] + b"\xff" * 8192,
+        lambda data: data.replace(b'"segments"', b'"segm\xff\x00ts"', 1),
+        lambda data: data.replace(b'"bandwidth":1', b'"bandwidth":0', 1),
+    ],
+)
+def test_a_corrupt_file_is_refused(filled, damage):
+    filled.write_bytes(damage(filled.read_bytes()))
+    assert_refused_and_untouched(filled, "damaged|corrupt")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "DELETE FROM lightpaths WHERE number = 1",
+        "DELETE FROM connections",
+        "DELETE FROM counters",
+        "DELETE FROM network",
+        "UPDATE counters SET next_lightpath = 1",
+        "UPDATE counters SET revision = 1",
+        "UPDATE lightpaths SET hops = (SELECT hops FROM lightpaths WHERE number = 1)",
+        "UPDATE connections SET record = '[]'",
+        "UPDATE network SET document = '{}'",
+    ],
+)
+def test_rows_that_do_not_add_up_are_refused(filled, statement):
+    sql(filled, statement)
+    assert_refused_and_untouched(filled, "is damaged")
+
+
+@pytest.mark.parametrize(
+    ("location", "message"),
+    [
+        ("{}/no/such/folder.db", "its folder must exist"),
+        ("{}", "cannot be opened"),
+        (":memory:", "survives a restart"),
+        (
+            "mysql://me:secret@127.0.0.1/pce",
+            "^--db: mysql:// is not supported; give the path of an SQLite file$",
+        ),
+    ],
+)
+def test_a_bad_location(tmp_path, location, message):
+    with pytest.raises(StoreError, match=message):
+        Store(location.format(tmp_path))
+
+
+def test_only_an_empty_database_is_filled(filled):
+    with Store(str(filled)) as store:
+        with pytest.raises(StoreError, match="not empty"):
+            store.create(new_state())
+        assert len(store.load().connections) == 100
+
+
+def test_a_write_that_does_not_fit_leaves_the_stored_state_whole(filled):
+    with Store(str(filled)) as store:
+        engine = JournaledEngine.on(store.load())
+        before = as_json(engine)
+        store._db.connection.driver_connection.execute("PRAGMA max_page_count = 1")
+        engine.release("c-1", now=0)
+        connect_many(engine, 100)
+
+        with pytest.raises(StoreError, match="the disk is full"):
+            save(store, engine)
+        with pytest.raises(StoreError, match="the disk is full"):
+            store.probe()
+
+        assert as_json(JournaledEngine.on(store.load())) == before
+
+
+def test_forgotten_ids_leave_the_database(filled):
+    with Store(str(filled)) as store:
+        engine = JournaledEngine.on(store.load())
+        engine.release("c-1", now=10)
+        save(store, engine)
+        engine.expire(5000)
+        engine.release("c-2", now=5000)
+        save(store, engine)
+
+    assert sql(filled, "SELECT id FROM ended_ids") == [("c-2",)]

@@ -1,0 +1,81 @@
+"""Small networks for tests."""
+
+from lbag import Engine, NetworkDocument, Request
+
+
+def document(links, *, wavelengths=2, capacity=4, transceivers=4, nodes=None):
+    """Links are "AB" or ("AB", {fields}). `nodes` gives the fields of some nodes."""
+    links = [(link, {}) if isinstance(link, str) else link for link in links]
+    nodes = nodes or {}
+    names = sorted({name for ends, _ in links for name in ends} | nodes.keys())
+    equipment = {"transmitters": transceivers, "receivers": transceivers}
+    return {
+        "wavelengths": wavelengths,
+        "capacity": capacity,
+        "nodes": [{"id": name, **equipment, **nodes.get(name, {})} for name in names],
+        "links": [
+            {"id": "".join(ends), "source": ends[0], "target": ends[1], "length_km": 100, **fields}
+            for ends, fields in links
+        ],
+    }
+
+
+def engine_on(links, **equipment):
+    return Engine(NetworkDocument.model_validate(document(links, **equipment)))
+
+
+def only(*free, of):
+    """The fields of a link on which only these of `of` wavelengths are free."""
+    return {"reserved_wavelengths": [w for w in range(of) if w not in free]}
+
+
+def converts(kind, **parameters):
+    return {"conversion": {"kind": kind, **parameters}}
+
+
+def random_conversion(random, wavelengths):
+    pairs = [[random.randrange(wavelengths), random.randrange(wavelengths)] for _ in range(3)]
+    kinds = [converts("full"), converts("limited", range=random.randint(0, 2))]
+    return random.choice([{}, {}, {}, converts("table", pairs=pairs), *kinds])
+
+
+def random_network(random, most_nodes=7):
+    """With mixed conversion, fibers, parallel and one-way links, and reserved wavelengths."""
+    names = "ABCDEFGHIJKL"[: random.randint(3, most_nodes)]
+    wavelengths = random.randint(1, 4)
+    nodes = {
+        name: {
+            "transmitters": random.choice([0, 1, 2, 3, 5]),
+            "receivers": random.choice([0, 1, 2, 3, 5]),
+            **random_conversion(random, wavelengths),
+        }
+        for name in names
+    }
+    links = [
+        (
+            random.sample(names, 2),
+            {
+                "id": f"link{index}",
+                "length_km": random.choice([0, 0.1, 0.2, 0.3, 1.7]),
+                "fibers": random.choice([1, 1, 1, 2]),
+                "bidirectional": random.random() < 0.8,
+                "reserved_wavelengths": [w for w in range(wavelengths) if random.random() < 0.3],
+            },
+        )
+        for index in range(random.randint(len(names), 2 * len(names)))
+    ]
+    return NetworkDocument.model_validate(document(links, wavelengths=wavelengths, nodes=nodes))
+
+
+def random_request(random, engine, **options):
+    return Request(*random.sample(list(engine.nodes), 2), random.choice([1, 1, 2, 4]), **options)
+
+
+def stops(path):
+    """A path in short: one word for each lightpath, in lower case if it is new."""
+    words = [s.source + "".join(hop.target for hop in s.hops) for s in path.segments]
+    return " ".join(w.lower() if s.new else w for w, s in zip(words, path.segments, strict=True))
+
+
+def wavelengths_of(path):
+    return [hop.wavelength for segment in path.segments for hop in segment.hops]

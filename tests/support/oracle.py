@@ -1,0 +1,179 @@
+"""Independent answers, worked out from a snapshot's JSON with none of the engine's code."""
+
+from collections import Counter
+from fractions import Fraction
+from itertools import pairwise, product
+
+import networkx as nx
+
+# A cost is a multiple of 0.1, so these terms can only break ties, and in this order.
+NEW, STEP = Fraction(1, 10**4), Fraction(1, 10**8)
+
+
+def can_convert(conversion, before, after):
+    """The paper's f_wc."""
+    return (
+        before == after
+        or {
+            "none": False,
+            "full": True,
+            "limited": abs(before - after) <= (conversion.get("range") or 0),
+            "table": [before, after] in (conversion.get("pairs") or []),
+        }[conversion["kind"]]
+    )
+
+
+def directions(link):
+    ends = link["source"], link["target"]
+    return [ends, ends[::-1]] if link["bidirectional"] else [ends]
+
+
+def channel(hop):
+    return hop["link"], hop["source"], hop["fiber"], hop["wavelength"]
+
+
+def policy_weights(policy, alpha=1):
+    """Equations 9 to 11, as a link's weight and a lightpath's own."""
+    return {
+        "sp": (lambda link: Fraction(str(link["length_km"])), 0),
+        "lph": (lambda link: 1, 0),
+        "lvh": (lambda link: 0, 1),
+        "lr": (lambda link: 1, Fraction(str(alpha))),
+    }[policy]
+
+
+def layered_graph(state, bandwidth, weights, *, full_conversion=False, transceivers=False):
+    """Figure 3c: an input and an output vertex in each of the W + 2 layers of each node."""
+    network, (link_weight, own_weight) = state["network"], weights
+    links = {link["id"]: link for link in network["links"]}
+    layers = range(network["wavelengths"])
+    lit = {channel(hop) for lightpath in state["lightpaths"] for hop in lightpath["hops"]}
+    starts = Counter(lightpath["source"] for lightpath in state["lightpaths"])
+    ends = Counter(lightpath["destination"] for lightpath in state["lightpaths"])
+    graph = nx.MultiDiGraph()
+    for node in network["nodes"]:
+        at = node["id"]
+        graph.add_edge((at, "access", "in"), (at, "access", "out"), weight=0)
+        graph.add_edge((at, "access", "out"), (at, "lightpath", "out"), weight=0)
+        graph.add_edge((at, "lightpath", "in"), (at, "access", "in"), weight=0)
+        for w in layers:
+            if transceivers or starts[at] < node["transmitters"]:
+                graph.add_edge(
+                    (at, "access", "out"), (at, w, "out"), weight=own_weight + NEW + STEP
+                )
+            if transceivers or ends[at] < node["receivers"]:
+                graph.add_edge((at, w, "in"), (at, "access", "in"), weight=0)
+        for before, after in product(layers, layers):
+            if full_conversion or can_convert(node["conversion"], before, after):
+                graph.add_edge((at, before, "in"), (at, after, "out"), weight=0)
+    for link in links.values():
+        for (tail, head), w in product(directions(link), layers):
+            free = any((link["id"], tail, fiber, w) not in lit for fiber in range(link["fibers"]))
+            if free and w not in link["reserved_wavelengths"]:
+                graph.add_edge((tail, w, "out"), (head, w, "in"), weight=link_weight(link) + STEP)
+    for lightpath in state["lightpaths"]:
+        if lightpath["free"] >= bandwidth:
+            hops = sum(link_weight(links[hop["link"]]) + STEP for hop in lightpath["hops"])
+            graph.add_edge(
+                (lightpath["source"], "lightpath", "out"),
+                (lightpath["destination"], "lightpath", "in"),
+                weight=own_weight + STEP + hops,
+            )
+    return graph
+
+
+def optimum(state, request, weights, **lifted):
+    """Cost, new lightpaths, and hops plus lightpaths of the best path. None if there is none."""
+    graph = layered_graph(state, request.bandwidth, weights, **lifted)
+    ends = (request.source, "access", "out"), (request.destination, "access", "in")
+    try:
+        total = nx.shortest_path_length(graph, *ends, weight="weight")
+    except nx.NetworkXNoPath:
+        return None
+    tenths, rest = divmod(total, Fraction(1, 10))
+    new, rest = divmod(rest, NEW)
+    return tenths / 10, new, rest / STEP
+
+
+def blocking_reason(state, request):
+    """For a request that has no path: the first reason of the contract that holds."""
+    topology = nx.DiGraph(ends for link in state["network"]["links"] for ends in directions(link))
+    topology.add_nodes_from([request.source, request.destination])
+    weights = policy_weights("lph")
+    if not nx.has_path(topology, request.source, request.destination):
+        return "no_route"
+    if optimum(state, request, weights):
+        return "search_limit"
+    if optimum(state, request, weights, full_conversion=True):
+        return "wavelength_continuity"
+    if optimum(state, request, weights, transceivers=True):
+        return "transceivers"
+    return "wavelengths"
+
+
+def audit(state):
+    """Every constraint of section III-B holds, and nothing is held for no one."""
+    network = state["network"]
+    nodes = {node["id"]: node for node in network["nodes"]}
+    links = {link["id"]: link for link in network["links"]}
+    lightpaths = {lightpath["id"]: lightpath for lightpath in state["lightpaths"]}
+    assert len(lightpaths) == len(state["lightpaths"])
+
+    channels = [channel(hop) for lightpath in lightpaths.values() for hop in lightpath["hops"]]
+    assert len(channels) == len(set(channels)), "a channel is used twice"
+    for lightpath in lightpaths.values():
+        hops = lightpath["hops"]
+        assert lightpath["source"] == hops[0]["source"]
+        assert lightpath["destination"] == hops[-1]["target"]
+        for hop in hops:
+            link = links[hop["link"]]
+            assert (hop["source"], hop["target"]) in directions(link)
+            assert 0 <= hop["fiber"] < link["fibers"]
+            assert 0 <= hop["wavelength"] < network["wavelengths"]
+            assert hop["wavelength"] not in link["reserved_wavelengths"]
+        for before, after in pairwise(hops):
+            assert before["target"] == after["source"]
+            conversion = nodes[after["source"]]["conversion"]
+            assert can_convert(conversion, before["wavelength"], after["wavelength"])
+    for end, kind in (("source", "transmitters"), ("destination", "receivers")):
+        for node, used in Counter(lightpath[end] for lightpath in lightpaths.values()).items():
+            assert used <= nodes[node][kind]
+
+    carried = Counter()
+    for connection in state["connections"]:
+        at = connection["source"]
+        for segment in connection["path"]["segments"]:
+            assert segment["source"] == at
+            assert segment["hops"] == lightpaths[segment["lightpath"]]["hops"]
+            carried[segment["lightpath"]] += connection["bandwidth"]
+            at = segment["destination"]
+        assert at == connection["destination"]
+    for id, lightpath in lightpaths.items():
+        assert 0 < carried[id] <= network["capacity"]
+        assert lightpath["free"] == network["capacity"] - carried[id]
+
+
+def audit_engine(engine):
+    """The snapshot passes the audit, and the engine's own books say the same as it does."""
+    state = as_json(engine)
+    audit(state)
+    lit = {channel(hop) for lightpath in state["lightpaths"] for hop in lightpath["hops"]}
+    for spec in state["network"]["links"]:
+        usable = set(range(state["network"]["wavelengths"])) - set(spec["reserved_wavelengths"])
+        for bundle in engine.links[spec["id"]].bundles:
+            free = [
+                w
+                for w, fiber in product(usable, range(spec["fibers"]))
+                if (spec["id"], bundle.source.id, fiber, w) not in lit
+            ]
+            assert bundle.free == sum(1 << w for w in set(free))
+            assert bundle.free_channels == len(free)
+    for id, node in engine.nodes.items():
+        starts = sum(lightpath["source"] == id for lightpath in state["lightpaths"])
+        ends = sum(lightpath["destination"] == id for lightpath in state["lightpaths"])
+        assert node.free_transmitters == node.transmitters - starts
+        assert node.free_receivers == node.receivers - ends
+
+
+def as_json(engine):
+    return engine.snapshot().model_dump(mode="json")

@@ -1,0 +1,97 @@
+"""Real servers on loopback: in a thread where that will do, and as a process where it will not."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import uvicorn
+
+from lbag import load_network
+from lbag.api.app import create_app
+from lbag.api.sequencer import Sequencer
+from lbag.api.service import Service
+from lbag.engine.options import Defaults
+from lbag.engine.state import State
+from lbag.network.network import Network
+from lbag.store.store import Store
+
+LBAG = (sys.executable, "-m", "lbag")
+ROOT = Path(__file__).parents[2]
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("LBAG_")}
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return result
+
+
+def new_state(network=None):
+    return State(Network(network or load_network("nsf")))
+
+
+class Clock:
+    def __init__(self):
+        self.now = 1_800_000_000.0
+
+    def __call__(self):
+        return self.now
+
+
+@contextmanager
+def serving(db, clock=time.time):
+    """Yields the URL."""
+    with Store(str(db)) as store, socket.create_server(("127.0.0.1", 0)) as listener:
+        if not (state := store.load()):
+            store.create(state := new_state())
+        app = create_app(Service(Sequencer(store, state, clock), Defaults()))
+        server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="on"))
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            wait_until(lambda: server.started)
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@contextmanager
+def server_process(*options, command=LBAG, env=None, cwd=None):
+    """`lbag serve` on a free port. The process has `url`, and `greeting` for what it first said."""
+    arguments = [*command, "serve", "--port", "0", *map(str, options)]
+    environment = ENVIRONMENT | (env or {})
+    with subprocess.Popen(
+        arguments, stderr=subprocess.PIPE, text=True, env=environment, cwd=cwd
+    ) as process:
+        try:
+            process.greeting = ""
+            while not (found := re.search(r"(http://\S+)/docs", process.greeting)):
+                line = process.stderr.readline()
+                assert line, f"the server did not start: {process.greeting}"
+                process.greeting += line
+            process.url = found[1]
+            yield process
+        finally:
+            process.kill()
+
+
+def run_lbag(*arguments, command=LBAG, env=None, cwd=None):
+    result = subprocess.run(
+        [*command, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        env=ENVIRONMENT | (env or {}),
+        cwd=cwd,
+    )
+    assert "Traceback" not in result.stderr, result.stderr
+    return result
