@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from lbag.api.openapi import document_text
 from lbag.api.problems import _KINDS
+from lbag_client import models
 from tests.support.servers import ROOT
 from tests.support.tools import need
 
@@ -38,6 +39,13 @@ def test_the_request_examples_work(http):
         ("POST", "/v1/connections", "ConnectionRequest"),
     ]:
         assert http.request(method, path, json=schemas[schema]["examples"][0]).is_success
+
+
+def test_the_reply_examples_fit_their_models():
+    for model in (models.Path, models.Connection):
+        [example] = DOCUMENT["components"]["schemas"][model.__name__]["examples"]
+        parsed = model.model_validate(example, extra="forbid")
+        assert parsed.model_dump(mode="json", exclude_unset=True) == example
 
 
 def test_schemathesis_finds_nothing(url, tmp_path):

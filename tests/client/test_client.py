@@ -190,4 +190,4 @@ def test_fields_from_a_later_release_are_kept(make_client):
 
     pce = make_client(transport=httpx.MockTransport(echo))
 
-    assert pce.replace_network(pce.network()).model_dump()["added_later"] == 7
+    assert pce.replace_network(pce.network()).model_extra == {"added_later": 7}

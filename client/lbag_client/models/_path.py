@@ -1,8 +1,33 @@
 """A path: what `/v1/paths` gives, and `/v1/connections` takes back."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import ConfigDict, Field
 
 from lbag_client.models._base import Id, Strict
+
+EXAMPLE_PATH: dict[str, Any] = {
+    "cost": 2,
+    "length_km": 1100,
+    "optimal": True,
+    "segments": [
+        {
+            "lightpath": "lp-1",
+            "new": False,
+            "source": "Seattle",
+            "destination": "Palo Alto",
+            "hops": [
+                {
+                    "link": "seattle_palo-alto",
+                    "source": "Seattle",
+                    "target": "Palo Alto",
+                    "fiber": 0,
+                    "wavelength": 3,
+                }
+            ],
+        }
+    ],
+}
 
 
 class Hop(Strict):
@@ -29,6 +54,8 @@ class Segment(Strict):
 
 class Path(Strict):
     """A chain of lightpaths. When one is sent back, only its `segments` count."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE_PATH]})
 
     cost: float = 0
     """The sum of the policy's weights, with no tie-breaking term."""

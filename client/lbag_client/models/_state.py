@@ -1,13 +1,30 @@
 """What the service holds: connections, lightpaths, and the state of links and nodes."""
 
 from datetime import MAXYEAR, MINYEAR, datetime
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, AwareDatetime, Field
+from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 
 from lbag_client.models._base import Id, Reply
 from lbag_client.models._network import Conversion, NetworkDocument
-from lbag_client.models._path import Hop, Path
+from lbag_client.models._path import EXAMPLE_PATH, Hop, Path
+
+_EXAMPLE_DEMAND = {"source": "Seattle", "destination": "Palo Alto", "bandwidth": 4}
+_EXAMPLE_CONNECTION: dict[str, Any] = {
+    "id": "c-2",
+    **_EXAMPLE_DEMAND,
+    "state": "active",
+    "path": EXAMPLE_PATH,
+    "request": {
+        **_EXAMPLE_DEMAND,
+        "policy": "lr",
+        "alpha": 1,
+        "algorithm": "exact",
+        "assignment": "first-fit",
+    },
+    "revision": 2,
+    "expires_at": "2030-01-01T12:00:00Z",
+}
 
 
 def _check_year(time: datetime) -> datetime:
@@ -36,6 +53,8 @@ class ResolvedRequest(Reply):
 
 class Connection(Reply):
     """A circuit, groomed onto one or more lightpaths."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE_CONNECTION]})
 
     id: Id
     source: str
