@@ -15,7 +15,7 @@ from tests.support.oracle import as_json
 def saved():
     engine = engine_on(["AB", "BC"])
     engine.connect(Request("A", "B", 1, policy=LR(0.5), duration_seconds=60), now=1.8e9)
-    engine.connect(Request("A", "C", 2, algorithm=CGSP(2, dpp=False)))
+    engine.connect(Request("A", "C", 2, policy=LR(), algorithm=CGSP(2, dpp=False)))
     engine.release(engine.connect(Request("C", "A", 4)).id, now=1.8e9)
     return as_json(engine)
 
@@ -32,8 +32,8 @@ def test_a_restored_engine_carries_on(saved, tmp_path):
     assert as_json(engine) == saved
     assert engine.connect(Request("C", "A", 4)).lightpaths[0].id == "lp-4"
     with pytest.raises(lbag.IdEnded):
-        engine.connect(Request("C", "A", 4), id="c-3")
-    assert [connection.id for connection in engine.expire(1.8e9 + 60)] == ["c-1"]
+        engine.connect(Request("C", "A", 4), id="auto-3")
+    assert [connection.id for connection in engine.expire(1.8e9 + 60)] == ["auto-1"]
 
 
 @pytest.mark.parametrize(
@@ -48,10 +48,11 @@ def test_a_restored_engine_carries_on(saved, tmp_path):
         (["lightpaths", 1, "id"], "mine", "not an id like"),
         (["lightpaths", 1, "hops", 0, "wavelength"], 0, "is in use"),
         (["lightpaths", 0, "free"], 4, "the free of 'lp-1' disagrees"),
-        (["connections", 1, "id"], "c-1", "used twice"),
+        (["connections", 1, "id"], "auto-1", "used twice"),
         (["connections", 1, "revision"], 1, "cannot have that revision"),
-        (["connections", 0, "state"], "down", "the state of 'c-1' disagrees"),
-        (["connections", 0, "bandwidth"], 3, "the bandwidth of 'c-1' disagrees"),
+        (["connections", 0, "state"], "down", "the state of 'auto-1' disagrees"),
+        (["connections", 0, "bandwidth"], 3, "the bandwidth of 'auto-1' disagrees"),
+        (["connections", 0, "expires_at"], None, "both or neither"),
         (["connections", 0, "path"], None, "has no path"),
         (["connections", 0, "request", "bandwidth"], 9, "no room for 9 units"),
         (["connections", 0, "request", "policy"], "magic", "no policy 'magic'"),
@@ -79,4 +80,4 @@ def test_a_policy_of_ones_own_is_passed_back_in():
 
     restored = Engine.from_snapshot(engine.snapshot(), policies=[mine])
 
-    assert restored.connections["c-1"].request.policy is mine
+    assert restored.connections["auto-1"].request.policy is mine

@@ -1,7 +1,9 @@
 """Opening, refusing and filling databases."""
 
+import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -150,7 +152,7 @@ def test_a_write_that_does_not_fit_leaves_the_stored_state_whole(filled):
         engine = JournaledEngine.on(store.load())
         before = as_json(engine)
         store._db.connection.driver_connection.execute("PRAGMA max_page_count = 1")
-        engine.release("c-1", now=0)
+        engine.release("auto-1", now=0)
         connect_many(engine, 100)
 
         with pytest.raises(StoreError, match="the disk is full"):
@@ -164,10 +166,59 @@ def test_a_write_that_does_not_fit_leaves_the_stored_state_whole(filled):
 def test_forgotten_ids_leave_the_database(filled):
     with Store(str(filled)) as store:
         engine = JournaledEngine.on(store.load())
-        engine.release("c-1", now=10)
+        engine.release("auto-1", now=10)
         save(store, engine)
         engine.expire(5000)
-        engine.release("c-2", now=5000)
+        engine.release("auto-2", now=5000)
         save(store, engine)
 
-    assert sql(filled, "SELECT id FROM ended_ids") == [("c-2",)]
+    assert sql(filled, "SELECT id FROM ended_ids") == [("auto-2",)]
+
+
+@pytest.fixture
+def crashed(db, tmp_path):
+    """The files as a kill would leave them, with 20 connections in the write-ahead log."""
+    copy = tmp_path / "crashed.db"
+    with Store(str(db)) as store:
+        store.create(state := new_state())
+        engine = JournaledEngine.on(state)
+        for _ in range(20):
+            connect_many(engine, 1)
+            save(store, engine)
+        for suffix in ("", "-wal"):
+            shutil.copy(f"{db}{suffix}", f"{copy}{suffix}")
+    return copy, Path(f"{copy}-wal")
+
+
+def flip(file, share):
+    data = bytearray(file.read_bytes())
+    data[int(share * (len(data) - 1))] ^= 0xFF
+    file.write_bytes(data)
+
+
+@pytest.mark.parametrize("share", [0, 0.1, 0.7])
+def test_a_log_that_is_damaged_before_its_end_is_refused(crashed, share):
+    db, log = crashed
+    flip(log, share)
+    assert_refused_and_untouched(db, "crashed.db-wal has a bad block")
+
+
+def test_an_emptied_file_beside_its_log_is_refused(crashed):
+    crashed[0].write_bytes(b"")
+    assert_refused_and_untouched(crashed[0], "cut short")
+
+
+def test_a_torn_last_transaction_is_dropped(crashed):
+    db, log = crashed
+    flip(log, 1)
+    with Store(str(db)) as store:
+        assert len(store.load().connections) == 19
+
+
+def test_nothing_is_acknowledged_into_a_deleted_file(filled):
+    with Store(str(filled)) as store:
+        engine = JournaledEngine.on(store.load())
+        connect_many(engine, 1)
+        filled.unlink()
+        with pytest.raises(StoreError, match="deleted or moved"):
+            save(store, engine)

@@ -2,10 +2,12 @@
 
 import os
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, create_engine, event
 
+from lbag.store import wal
 from lbag.store.errors import StoreError
 
 _URL_PREFIX = "sqlite:///"
@@ -29,15 +31,15 @@ def path_of(location: str) -> Path:
         raise StoreError(f"--db: {scheme}:// is not supported; give the path of an SQLite file")
     if file in ("", ":memory:"):
         raise StoreError("--db: give the path of a file, so that the state survives a restart")
-    return Path(file).expanduser().absolute()
+    return Path(os.path.expanduser(file)).absolute()  # noqa: PTH111 (pathlib's can raise)
 
 
 def connect(path: Path) -> Connection:
     """The one connection to a file. From its first transaction on, it locks everyone else out."""
 
+    _check_files(path)
+
     def open_file() -> sqlite3.Connection:
-        if os.access(path, os.R_OK) and path.stat().st_size == 1:  # SQLite would take it for empty.
-            raise damaged(f"the database {path}", "it is one byte long")
         # The timeout gives a predecessor that is shutting down a moment to let go.
         raw = sqlite3.connect(path, timeout=1, isolation_level=None, check_same_thread=False)
         try:
@@ -53,6 +55,27 @@ def connect(path: Path) -> Connection:
     # The driver's own transactions would leave out schema changes.
     event.listen(engine, "begin", lambda connection: _run(connection, "BEGIN EXCLUSIVE"))
     return engine.connect()
+
+
+def _check_files(path: Path) -> None:
+    """Refuse the damage that SQLite would silently take for less data, or for none."""
+    name, log = f"the database {path}", Path(f"{path.resolve()}-wal")
+    with suppress(OSError):  # Either there is no such file, or SQLite will say what is wrong.
+        size = path.stat().st_size
+        if size == 1 or (size == 0 and log.stat().st_size):
+            raise damaged(name, "it has been cut short")
+        # Twice, because a log that a running service is writing can look damaged for an instant.
+        if wal.is_damaged(log) and wal.is_damaged(log):
+            raise damaged(name, f"{log.name} has a bad block before its end")
+
+
+def identity_of(path: Path) -> tuple[int, int] | None:
+    """Changes if the file is deleted or replaced, after which writes to it would vanish."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 def check_integrity(connection: Connection, name: str) -> None:

@@ -32,12 +32,13 @@ class Store:
     """A database, held by this process alone while open, and used by one thread at a time."""
 
     def __init__(self, location: str) -> None:
-        path = sqlite.path_of(location)
+        self._path = path = sqlite.path_of(location)
         self.name = f"the database {path}"
         self._revision = 0
         self._pruned_to = 0.0
         with self._explained():
             self._db = sqlite.connect(path)
+        self._identity = sqlite.identity_of(path)
         try:
             with self._transaction():
                 sqlite.check_integrity(self._db, self.name)
@@ -80,6 +81,7 @@ class Store:
 
     def write(self, delta: Delta) -> None:
         """Store the changes since the last load or write. They are on disk when this returns."""
+        self._check_still_there()
         with self._transaction():
             values = {"stored": self._revision, "to": delta.revision, "next": delta.next_lightpath}
             if self._db.execute(_ADVANCE, values).rowcount != 1:
@@ -89,9 +91,14 @@ class Store:
 
     def probe(self) -> None:
         """Raise `StoreError` unless there is room to write again."""
+        self._check_still_there()
         for padding in ("-" * _PROBE_BYTES, ""):
             with self._transaction():
                 self._db.execute(counters.update().values(padding=padding))
+
+    def _check_still_there(self) -> None:
+        if sqlite.identity_of(self._path) != self._identity:
+            raise StoreError(f"{self.name} was deleted or moved; save /v1/state before stopping")
 
     def _is_empty(self) -> bool:
         tables = (counters, network, lightpaths, connections)
