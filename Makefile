@@ -27,13 +27,17 @@ format: .venv/.dev
 openapi: .venv/.run
 	$(BIN)/python -m lbag.api.openapi openapi/openapi.json
 
+# flexnetsim asks for enum34, which on Python 3 can shadow the standard library.
 bench: .venv/.dev
+	$(INSTALL) --no-deps flexnetsim==0.23
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.capacity
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale
 
 constraints: $(BIN)/python
 	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"
-	$(BIN)/python -m pip list --format freeze --exclude-editable --exclude pip --exclude setuptools > constraints.txt
+	$(BIN)/python -m pip list --format freeze --exclude-editable --exclude flexnetsim --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lbag-pce needs Python 3.11 or later: try make PYTHON=python3.11")'

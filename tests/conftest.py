@@ -1,9 +1,12 @@
+import sys
+
 import httpx
 import pytest
 from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support")
 
+from lbag.cli import main  # noqa: E402
 from lbag_client import Client  # noqa: E402
 from tests.support.servers import Clock, serving  # noqa: E402
 
@@ -38,3 +41,17 @@ def http(url):
 def client(url):
     with Client(url) as client:
         yield client
+
+
+@pytest.fixture
+def lbag(url, monkeypatch, capsys):
+    """Runs a command in this process, and gives its exit status, output and errors."""
+    monkeypatch.setenv("LBAG_URL", url)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lbag", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return exit.value.code, *capsys.readouterr()
+
+    return run

@@ -24,6 +24,7 @@ from lbag.errors import (
     UnknownNode,
 )
 from lbag.formats.documents import load_network
+from lbag.grooming.adaptive import Adaptive
 from lbag.grooming.continuity import backward_sets, forward_sets
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
@@ -31,6 +32,8 @@ from lbag.grooming.request import Request
 from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
 from lbag.network.equipment import Bundle, Link, Node
 from lbag.network.lightpath import Hop, Lightpath
+from lbag.simulation.simulator import simulate
+from lbag.simulation.statistics import SimulationReport
 from lbag_client.models import NetworkDocument
 
 __all__ = [
@@ -39,6 +42,7 @@ __all__ = [
     "LR",
     "LVH",
     "SP",
+    "Adaptive",
     "Blocked",
     "Bundle",
     "Connection",
@@ -62,9 +66,11 @@ __all__ = [
     "Policy",
     "Request",
     "Segment",
+    "SimulationReport",
     "StalePath",
     "UnknownNode",
     "backward_sets",
     "forward_sets",
     "load_network",
+    "simulate",
 ]

@@ -1,6 +1,7 @@
 """Every way an operation is refused. A refused operation has changed nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, ClassVar, Self
 
 from pydantic import ValidationError
@@ -137,6 +138,20 @@ class NetworkInUse(LbagError):
 
     def facts(self) -> dict[str, Any]:
         return {"connections": self.connections}
+
+
+class MissingExtra(LbagError):
+    """An optional dependency is not installed."""
+
+
+@contextmanager
+def needing_extra(extra: str) -> Iterator[None]:
+    """Around the import of an optional dependency."""
+    try:
+        yield
+    except ImportError as error:
+        advice = f'run `pip install ".[{extra}]"` in a clone of lbag-pce'
+        raise MissingExtra(f"{error.name} is not installed; {advice}") from None
 
 
 def listed(ids: Sequence[str]) -> str:

@@ -116,7 +116,7 @@ def test_a_disk_that_takes_no_more_gives_503_and_loses_nothing(db):
     with server_process("--db", db) as server, Client(server.url, retries=0) as client:
         limit_files_to(200_000)
         made = []
-        with pytest.raises(Unavailable, match=r"was not made.*disk may be full"):  # noqa: PT012
+        with pytest.raises(Unavailable, match=r"failed.*disk may be full"):  # noqa: PT012
             while True:
                 made.append(client.connect("Seattle", "Boulder", 1))
         assert made

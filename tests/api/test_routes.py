@@ -33,7 +33,7 @@ def test_compute_connect_read_release(http):
     assert (computed["revision"], segment["lightpath"], segment["new"]) == (0, None, True)
     assert [hop["target"] for hop in segment["hops"]] == ["Champaign", "Pittsburgh", "Princeton"]
 
-    created = connect(http)
+    created = connect(http, policy="lr")
     assert (created.status_code, created.json()["state"]) == (201, "active")
     assert created.json()["path"] == {
         "cost": 4,

@@ -156,3 +156,18 @@ def test_a_caller_that_gives_up_does_not_free_the_engine_from_under_its_thread(s
     asyncio.run(scenario())
 
     assert list(store.load().connections) == ["a"]
+
+
+def test_stopping_waits_for_an_operation_in_its_thread(store, sequencer):
+    def slow(engine):
+        assert store.go.wait(30)
+        engine.connect(Request("A", "B", 1), id="a")
+
+    async def scenario():
+        async with sequencer.running():
+            (await started(sequencer.write(slow, slow=True))).cancel()
+            asyncio.get_running_loop().call_later(0.01, store.go.set)
+
+    asyncio.run(scenario())
+
+    assert list(store.load().connections) == ["a"]

@@ -4,28 +4,12 @@ import json
 import signal
 import socket
 import subprocess
-import sys
 
 import pytest
 
-from lbag.cli import main
 from lbag_client import Client
 from tests.support.networks import document
 from tests.support.servers import ENVIRONMENT, LBAG, run_lbag, server_process, wait_until
-
-
-@pytest.fixture
-def lbag(url, monkeypatch, capsys):
-    """Runs a command in this process, and gives its exit status, output and errors."""
-    monkeypatch.setenv("LBAG_URL", url)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["lbag", *map(str, arguments)])
-        with pytest.raises(SystemExit) as exit:
-            main()
-        return exit.value.code, *capsys.readouterr()
-
-    return run
 
 
 def rows(table):

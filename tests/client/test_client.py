@@ -105,7 +105,7 @@ def test_every_method(make_client, url, monkeypatch):
     network = pce.network()
     network.wavelengths = 20
     assert pce.replace_network(network).wavelengths == 20
-    pce.release("c-2")
+    pce.release("auto-2")
     assert (pce.stats().connections, pce.ready()) == (7, True)
 
 

@@ -13,7 +13,7 @@ from lbag_client import models
 from tests.support.networks import converts, document, engine_on, stops
 from tests.support.oracle import as_json, audit_engine
 
-A_TO_C = Request("A", "C", 1)
+A_TO_C = Request("A", "C", 1, policy=lbag.LR())
 
 
 @pytest.fixture
@@ -64,9 +64,9 @@ def test_only_so_many_ended_ids_are_kept(engine, monkeypatch):
 
 
 def test_a_generated_id_steps_around_a_chosen_one(engine):
-    engine.connect(A_TO_C, id="c-2")
+    engine.connect(A_TO_C, id="auto-2")
 
-    assert engine.connect(A_TO_C).id == "c-2-2"
+    assert engine.connect(A_TO_C).id == "auto-2-2"
 
 
 def test_connections_expire_in_order_and_an_old_deadline_spares_a_reused_id(engine):
@@ -264,3 +264,19 @@ def test_rates(rate, units):
 def test_what_is_not_a_rate(rate):
     with pytest.raises(lbag.InvalidInput, match="is not a rate"):
         units_for(rate, 0.15552)
+
+
+def test_a_circuit_does_not_move_when_parallel_links_are_renumbered():
+    def parallel(*lengths):
+        return NetworkDocument.model_validate(
+            document([("AB", {"id": None, "length_km": km}) for km in lengths])
+        )
+
+    engine = lbag.Engine(parallel(5, 900))
+    engine.connect(Request("A", "B", 1, policy=lbag.SP()))
+
+    for shifted in (parallel(900), parallel(900, 5), parallel(1, 5, 900)):
+        with pytest.raises(lbag.NetworkInUse, match="'A_B' would name another"):
+            engine.replace_network(shifted)
+    for kept in (parallel(900, 900), parallel(6, 900), parallel(6), parallel(6, 7)):
+        engine.replace_network(kept)

@@ -164,7 +164,12 @@ def test_random_assignment_is_seeded_and_has_every_choice():
     def draws(seed):
         engine = Engine(lbag.NetworkDocument.model_validate(network), seed=seed)
         request = Request("A", "C", 1, assignment="random")
-        return [tuple(wavelengths_of(engine.compute(request))) for _ in range(50)]
+        found = []
+        for _ in range(50):
+            found.append(tuple(wavelengths_of(engine.compute(request))))
+            assert tuple(wavelengths_of(engine.connect(request, id="x").path)) == found[-1]
+            engine.release("x")
+        return found
 
     assert set(draws(1)) == {(1, 0), (1, 1), (1, 2)}
     assert draws(1) == draws(1) != draws(2)

@@ -12,6 +12,7 @@ from lbag import CGSP, LPH, LR, LVH, SP, Blocked, Engine, Exact, Layered, Overla
 from tests.support.networks import (
     converts,
     engine_on,
+    fragmented_ring,
     only,
     random_network,
     random_request,
@@ -39,7 +40,7 @@ def situations(seeds):
     """Requests on random networks, as those fill up and empty again."""
     for seed in seeds:
         random = Random(seed)
-        engine = Engine(random_network(random))
+        engine = Engine(random_network(random) if seed % 3 else fragmented_ring(random))
         for _ in range(25):
             request = random_request(random, engine, policy=random.choice(POLICIES))
             weights = policy_weights(request.policy.name, getattr(request.policy, "alpha", 1))
@@ -54,7 +55,7 @@ def situations(seeds):
 
 def test_exact_and_layered_find_the_optimum_or_the_first_reason_that_holds():
     seen = Counter()
-    for engine, request, weights in situations(range(120)):
+    for engine, request, weights in situations(range(150)):
         state = as_json(engine)
         best = optimum(state, request, weights)
         reason = None if best else blocking_reason(state, request)
@@ -76,7 +77,7 @@ def test_exact_and_layered_find_the_optimum_or_the_first_reason_that_holds():
         "transceivers",
         "wavelengths",
     ]
-    assert min(seen[case] for case in cases) >= 5, seen
+    assert min(seen[case] for case in cases) >= 20, seen
 
 
 @pytest.mark.parametrize("algorithm", [CGSP(1), CGSP(2, dpp=False), CGSP(3), Overlay()], ids=repr)
@@ -106,7 +107,7 @@ def test_cgsp_with_enough_paths_is_optimal_where_no_node_is_passed_twice():
             assert found.reason == best.reason
             engine.release(random.choice(list(engine.connections)))
         else:
-            if sum(segment.new for segment in best.segments) < 2:  # Two may cross each other.
+            if sum(segment.new for segment in best.segments) < 2:  # Two may share a physical node.
                 assert measures(found) == measures(best)
             engine.connect(request)
 
@@ -140,7 +141,7 @@ def test_overlay_grooms_if_it_can_and_otherwise_goes_end_to_end():
     engine.connect(Request("A", "B", 1))
     engine.connect(Request("B", "C", 1))
 
-    assert stops(engine.compute(Request("A", "C", 1))) == "ac"
+    assert stops(engine.compute(Request("A", "C", 1, policy=LR()))) == "ac"
     assert stops(engine.compute(Request("A", "C", 1, algorithm=Overlay()))) == "AB BC"
     assert stops(engine.compute(Request("A", "D", 1, algorithm=Overlay()))) == "acd"
 

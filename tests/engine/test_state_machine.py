@@ -20,7 +20,7 @@ from tests.support.servers import new_state
 randoms = st.integers(0, 10**6).map(Random)
 options = st.fixed_dictionaries(
     {
-        "policy": st.sampled_from([SP(), LPH(), LVH(), LR(0.1)]),
+        "policy": st.sampled_from([SP(), LPH(), LVH(), LR(0.1), lbag.Adaptive()]),
         "algorithm": st.sampled_from([Exact(), CGSP(2), Layered(), Overlay()]),
         "assignment": st.sampled_from(["first-fit", "random", "most-used", "least-used"]),
         "duration_seconds": st.none() | st.integers(1, 5),

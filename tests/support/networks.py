@@ -1,5 +1,7 @@
 """Small networks for tests."""
 
+from itertools import pairwise
+
 from lbag import Engine, NetworkDocument, Request
 
 
@@ -65,6 +67,20 @@ def random_network(random, most_nodes=7):
         for index in range(random.randint(len(names), 2 * len(names)))
     ]
     return NetworkDocument.model_validate(document(links, wavelengths=wavelengths, nodes=nodes))
+
+
+def fragmented_ring(random):
+    """Routes are long and each link has few wavelengths, so continuity is what binds."""
+    names = "ABCDEFG"
+    nodes = {
+        name: {
+            "transmitters": random.choice([0, 4, 4]),
+            **random.choice([{}, random_conversion(random, 4)]),
+        }
+        for name in names
+    }
+    links = [(ends, only(*random.sample(range(4), 2), of=4)) for ends in pairwise(names + "A")]
+    return NetworkDocument.model_validate(document(links, wavelengths=4, nodes=nodes))
 
 
 def random_request(random, engine, **options):

@@ -47,11 +47,11 @@ class Clock:
 
 
 @contextmanager
-def serving(db, clock=time.time):
+def serving(db, clock=time.time, network=None):
     """Yields the URL."""
     with Store(str(db)) as store, socket.create_server(("127.0.0.1", 0)) as listener:
         if not (state := store.load()):
-            store.create(state := new_state())
+            store.create(state := new_state(network))
         app = create_app(Service(Sequencer(store, state, clock), Defaults()))
         server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="on"))
         thread = threading.Thread(target=server.run, args=([listener],))

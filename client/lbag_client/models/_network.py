@@ -25,7 +25,7 @@ class Conversion(Strict):
     kind: ConversionKind = "none"
     range: int | None = Field(default=None, ge=0, le=MAX_WAVELENGTHS)
     """For `limited`: how far a wavelength can move, either way, with no wrap-around."""
-    pairs: Annotated[list[WavelengthPair], Field(fail_fast=True)] | None = None
+    pairs: Annotated[list[WavelengthPair], Field(max_length=65_536, fail_fast=True)] | None = None
     """For `table`: the `[from, to]` conversions."""
 
     @model_validator(mode="after")

@@ -141,8 +141,6 @@ class GraphEdge(Reply):
     weight: float
     free: int
     """Channels, units of bandwidth or transceivers, by kind."""
-    wavelengths: list[int] | None = None
-    """The free ones, on a wavelength edge."""
 
 
 class Graph(Reply):

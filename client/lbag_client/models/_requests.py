@@ -13,7 +13,7 @@ MAX_K = 32
 MAX_DURATION_SECONDS = 1_000_000_000
 MAX_OPERATIONS = 10_000
 
-PolicyName = Literal["sp", "lph", "lvh", "lr"]
+PolicyName = Literal["sp", "lph", "lvh", "lr", "adaptive"]
 AlgorithmName = Literal["exact", "cgsp", "layered", "overlay"]
 AssignmentName = Literal["first-fit", "random", "most-used", "least-used"]
 
@@ -28,7 +28,7 @@ class RoutingOptions(Strict):
     """How to choose a path. The server's settings fill in what is missing."""
 
     policy: PolicyName | None = None
-    """What to spend least of: kilometers, physical hops, lightpaths, or the last two together."""
+    """What to spend least of: kilometers, hops, lightpaths, those two, or whatever is scarce."""
     alpha: float | None = Field(default=None, ge=0, le=MAX_ALPHA)
     """For `lr`: what a transceiver pair weighs, against 1 for a hop."""
     algorithm: AlgorithmName | None = None

@@ -11,7 +11,7 @@ from lbag_client.models._path import EXAMPLE_PATH, Hop, Path
 
 _EXAMPLE_DEMAND = {"source": "Seattle", "destination": "Palo Alto", "bandwidth": 4}
 _EXAMPLE_CONNECTION: dict[str, Any] = {
-    "id": "c-2",
+    "id": "auto-2",
     **_EXAMPLE_DEMAND,
     "state": "active",
     "path": EXAMPLE_PATH,

@@ -61,7 +61,7 @@ def run_traffic(
     if holding_seconds is not None and not 0 < holding_seconds < inf:
         raise ValueError(f"holding_seconds: must be above 0, not {holding_seconds!r}")
     network = client.network()
-    model.check_fits(network.capacity)
+    model.check_fits(network)
     arrivals = islice(model.arrivals([node.id for node in network.nodes], seed), warmup + requests)
     run = _Run(client, routing, holding_seconds, stop or Event())
     try:

@@ -2,10 +2,14 @@
 
 from bisect import bisect
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from math import inf, log
 from random import Random
+
+from lbag_client.models import NetworkDocument
+
+_TOO_FEW_NODES = "traffic needs a network of two nodes or more"
 
 
 @dataclass(slots=True)
@@ -24,33 +28,43 @@ class TrafficModel:
     """Poisson arrivals between uniformly chosen nodes, with exponential holding times.
 
     `load` is what the whole network is offered, in Erlangs. A request has the rate x with a
-    probability proportional to 1/x, so that every rate asks for the same bandwidth in all.
+    probability proportional to 1/x, so that every rate asks for the same bandwidth in all;
+    or else proportional to its entry in `mix`.
     """
 
     load: float
     rates: Sequence[int] = (1, 4, 16)
+    mix: Sequence[float] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not 0 < self.load < inf:
             raise ValueError(f"load: must be a number of Erlangs above 0, not {self.load!r}")
         if not self.rates or min(self.rates) < 1 or len(set(self.rates)) < len(self.rates):
             raise ValueError(f"rates: must be distinct, and each 1 or more, not {self.rates!r}")
-
-    def check_fits(self, capacity: int) -> None:
-        """Raises `ValueError` if a rate is more than a wavelength of this capacity carries."""
-        if max(self.rates) > capacity:
+        if self.mix is not None and (
+            len(self.mix) != len(self.rates) or min(self.mix) < 0 or not 0 < sum(self.mix) < inf
+        ):
             raise ValueError(
-                f"rates: {max(self.rates)} is above the network's capacity, {capacity}"
+                f"mix: must give each of the rates a share, 0 or more, not {self.mix!r}"
+            )
+
+    def check_fits(self, network: NetworkDocument) -> None:
+        """Raises `ValueError` if this traffic cannot be asked of the network."""
+        if len(network.nodes) < 2:
+            raise ValueError(_TOO_FEW_NODES)
+        if max(self.rates) > network.capacity:
+            raise ValueError(
+                f"rates: {max(self.rates)} is above the network's capacity, {network.capacity}"
             )
 
     def arrivals(self, nodes: Sequence[str], seed: int) -> Iterator[Arrival]:
         """An endless stream, which depends on nothing but the arguments."""
         if len(nodes) < 2:
-            raise ValueError("traffic needs a network of two nodes or more")
+            raise ValueError(_TOO_FEW_NODES)
         # Of Random's methods, only random() promises the same stream in every Python version.
         uniform = Random(seed).random
         rates, load, node_count = self.rates, self.load, len(nodes)
-        *thresholds, total = accumulate(1 / rate for rate in rates)
+        *thresholds, total = accumulate(self.mix or [1 / rate for rate in rates])
         time = 0.0
         while True:
             time -= log(1 - uniform()) / load

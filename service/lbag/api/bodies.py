@@ -14,7 +14,7 @@ from lbag_client.models._requests import BatchRequest
 BODY_ERRORS = ("malformed_json", "too_large", "unsupported_media_type", "invalid_request")
 
 _MAX_BYTES = 1 << 20
-_MAX_BYTES_OF: dict[type[BaseModel], int] = {NetworkDocument: 32 << 20, BatchRequest: 32 << 20}
+_MAX_BYTES_OF: dict[type[BaseModel], int] = {NetworkDocument: 32 << 20, BatchRequest: 16 << 20}
 _PARSED_ON_THE_LOOP_BYTES = 128 << 10
 
 ModelT = TypeVar("ModelT", bound=BaseModel)

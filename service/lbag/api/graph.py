@@ -14,7 +14,6 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.engine.views import View
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.network import Network
-from lbag.network.wavelengths import members
 from lbag_client.models import Graph, PolicyName
 from lbag_client.models._base import Strict
 from lbag_client.models._network import MAX_COUNT
@@ -71,10 +70,9 @@ def _edges(network: Network, weights: Weights, bandwidth: int) -> Iterator[View]
         )
         for bundle, _, weight in weights.bundles_from[at]:
             target = f"physical:{bundle.target.id}"
-            edge = _edge(
+            yield _edge(
                 "wavelength", physical, target, bundle.link.id, weight, bundle.free_channels
             )
-            yield edge | {"wavelengths": members(bundle.free)}
         for lightpath in network.lightpaths_from[at]:
             if lightpath.free >= bandwidth:
                 target, weight = f"virtual:{lightpath.destination}", weights.lightpath(lightpath)

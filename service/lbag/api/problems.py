@@ -29,7 +29,7 @@ _KINDS = {
         "The body is not JSON, or is nested too deeply.",
         "body: expected value at line 1 column 1",
     ),
-    "not_found": _Kind(404, "Nothing has this id.", "there is no connection 'c-7'"),
+    "not_found": _Kind(404, "Nothing has this id.", "there is no connection 'auto-7'"),
     "method_not_allowed": _Kind(405, "The route has no such method.", "PUT is not allowed here"),
     "blocked": _Kind(
         409,
@@ -56,8 +56,8 @@ _KINDS = {
     "network_in_use": _Kind(
         409,
         "The new network has no room for the listed `connections`.",
-        "the new network cannot keep 'c-1'; for 'c-1', there is no link 'seattle_champaign'",
-        {"connections": ["c-1"]},
+        "the new network cannot keep 'auto-1'; for 'auto-1', there is no link 'seattle_champaign'",
+        {"connections": ["auto-1"]},
     ),
     "too_large": _Kind(413, "The body is over the route's limit.", "body: the limit is 1 MiB"),
     "unsupported_media_type": _Kind(
@@ -83,8 +83,8 @@ _KINDS = {
     ),
     "storage_failed": _Kind(
         503,
-        "The database cannot be written, and the change was not made. Try again.",
-        "the change was not made: the database lbag.db cannot be written: the disk is full",
+        "The database cannot be written. Try again, with the same `id`.",
+        "the change failed: the database lbag.db cannot be written: the disk is full",
     ),
     "internal_error": _Kind(500, "A fault in the service.", "see the service's log"),
 }

@@ -67,6 +67,8 @@ class Sequencer:
             yield
         finally:
             timer.cancel()
+            async with self._turn:  # An operation may still be running in its thread.
+                pass
             if self._writer:
                 await self._writer
             self._disk.shutdown()
@@ -92,7 +94,7 @@ class Sequencer:
         if group:
             await group.settled.wait()
             if group.failure:
-                raise _RolledBack(f"the change was not made: {group.failure}")
+                raise _RolledBack(f"the change failed: {group.failure}")
         if refusal:
             raise refusal
         return result
@@ -130,12 +132,10 @@ class Sequencer:
         self._writer = None
 
     async def _roll_back(self, failed: _Group, error: Exception) -> None:
-        if not isinstance(error, StoreError):
-            log.error("a write failed", exc_info=error)
-        self._note_fault(str(error))
+        self._note_fault(error)
         async with self._turn:
             for group in filter(None, (failed, self._filling)):
-                group.failure = str(error)
+                group.failure = self.fault
                 group.settled.set()
             self._filling = self._newest = None
             self._stale = True
@@ -144,8 +144,8 @@ class Sequencer:
     async def _reload(self) -> None:
         try:
             state = await self._on_disk(self._store.load)
-        except StoreError as error:
-            self._note_fault(str(error))
+        except Exception as error:
+            self._note_fault(error)
             return
         if state:
             self.engine, self._stale = JournaledEngine.on(state), False
@@ -157,10 +157,13 @@ class Sequencer:
 
     async def tick(self) -> None:
         """Recover from a failed write if the disk allows, and release what has expired."""
-        with suppress(StoreError):  # Already noted as the fault, and tried again on the next tick.
+        try:
             if self.fault:
                 await self._recover()
             await self.write(lambda engine: engine.expire(self.clock()))
+        except Exception as error:  # Whatever it is, the next tick tries again.
+            if not self.fault:
+                self._note_fault(error)
 
     async def _recover(self) -> None:
         async with self._turn:
@@ -170,9 +173,11 @@ class Sequencer:
             if not self._stale:
                 self._note_fault(None)
 
-    def _note_fault(self, fault: str | None) -> None:
+    def _note_fault(self, error: Exception | None) -> None:
+        expected = isinstance(error, StoreError)
+        fault = None if error is None else str(error) if expected else repr(error)
         if fault and fault != self.fault:
-            log.error("changes are refused: %s", fault)
+            log.error("changes are refused: %s", fault, exc_info=None if expected else error)
         elif self.fault and not fault:
             log.warning("the database takes changes again")
         self.fault = fault

@@ -46,7 +46,7 @@ def serve(
             access_log=False,
             server_header=False,
             proxy_headers=False,
-            timeout_graceful_shutdown=10,
+            timeout_graceful_shutdown=300,
         )
         server = uvicorn.Server(config)
         # Uvicorn raises the signal again once it has stopped, which by default would end the

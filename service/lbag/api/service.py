@@ -26,6 +26,7 @@ class Service:
         network = self.sequencer.engine.state.network
         return (
             (asked.algorithm or self.defaults.algorithm) != Exact.name
+            or network.converts_in_part
             or len(network.bundles) > _QUICK_BUNDLES
             or len(network.nodes) * network.document.wavelengths > _QUICK_LAYERED_NODES
         )

@@ -46,9 +46,7 @@ def _in_use(engine: JournaledEngine) -> View:
         "revision": engine.revision,
         "connections": len(engine.connections),
         "lightpaths": lightpaths,
-        "wavelengths": _usage(
-            sum(network.wavelength_use), sum(b.channels for b in network.bundles)
-        ),
+        "wavelengths": _usage(network.lit_channels, sum(b.channels for b in network.bundles)),
         "transmitters": _usage(lightpaths, sum(node.transmitters for node in network.nodes)),
         "receivers": _usage(lightpaths, sum(node.receivers for node in network.nodes)),
     }

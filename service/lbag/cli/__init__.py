@@ -10,13 +10,13 @@ from typing import Annotated
 
 import typer
 
-from lbag.cli import connections, links, serve, state, traffic
+from lbag.cli import connections, links, serve, simulate, state, sweep, traffic
 from lbag.cli.output import fail
 from lbag.errors import LbagError
 from lbag_client import ClientError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for group in (serve, connections, links, traffic):
+for group in (serve, connections, links, traffic, simulate, sweep):
     app.add_typer(group.commands)
 app.add_typer(state.commands, name="state")
 
@@ -41,5 +41,5 @@ def main() -> None:
     logging.basicConfig(format="%(levelname)s: %(message)s", stream=sys.stderr)
     try:
         app(prog_name="lbag")
-    except (LbagError, ClientError) as error:
+    except (LbagError, ClientError, OSError) as error:
         fail(error)

@@ -1,20 +1,24 @@
 """Options that several commands take."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from typer import Option
 
 from lbag.errors import InvalidInput
 from lbag_client import _exchange
 from lbag_client._options import RoutingOptions
-from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
+from lbag_client.models import AlgorithmName, AssignmentName, NetworkDocument, PolicyName
 from lbag_client.models._requests import MAX_ALPHA, MAX_K
+from lbag_client.traffic import TrafficModel
 
 DEFAULT_URL = _exchange.DEFAULT_URL
 DEFAULT_RATES = "1,4,16"
 _ROUTING = "Routing"
+_EQUIPMENT = "Equipment, in place of the network's own"
+
+T = TypeVar("T")
 
 Url = Annotated[str, Option(envvar="LBAG_URL", help="Where the service is.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
@@ -41,11 +45,42 @@ Assignment = Annotated[
     AssignmentName | None, Option(help="How a wavelength is picked.", rich_help_panel=_ROUTING)
 ]
 
-Load = Annotated[float, Option(metavar="ERLANGS", help="The load offered to the whole network.")]
-Requests = Annotated[int, Option(min=1, help="How many requests to count, after the warm-up.")]
+LOAD = Option(metavar="ERLANGS", help="The load offered to the whole network.")
+REQUESTS = Option(min=1, help="How many requests to count, after the warm-up.")
+Load = Annotated[float, LOAD]
+Requests = Annotated[int, REQUESTS]
 Warmup = Annotated[int, Option(min=0, help="How many requests to make before counting.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same arrivals.")]
 Rates = Annotated[str, Option(help="The bandwidths that are asked for, in grooming units.")]
+Mix = Annotated[
+    str | None,
+    Option(help="How often each rate is asked for, like 1,1,2.", show_default="as 1/rate"),
+]
+
+Network = Annotated[str, Option(help="nsf, europe22 or a file.")]
+Wavelengths = Annotated[
+    int | None, Option(min=1, help="On each fiber.", rich_help_panel=_EQUIPMENT)
+]
+Transceivers = Annotated[
+    int | None, Option(min=0, help="Pairs at each node.", rich_help_panel=_EQUIPMENT)
+]
+Fibers = Annotated[
+    int | None, Option(min=1, help="In each direction of a link.", rich_help_panel=_EQUIPMENT)
+]
+Capacity = Annotated[
+    int | None, Option(min=1, help="Units on a wavelength.", rich_help_panel=_EQUIPMENT)
+]
+Conversion = Annotated[
+    str | None, Option(help="none, full or limited:RANGE.", rich_help_panel=_EQUIPMENT)
+]
+Converter = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NODE",
+        help="Convert only here. Repeat it for more nodes.",
+        rich_help_panel=_EQUIPMENT,
+    ),
+]
 
 
 def routing(
@@ -56,13 +91,24 @@ def routing(
     )
 
 
-def whole_numbers(text: str, option: str) -> list[int]:
+def listed(kind: Callable[[str], T], text: str | None, option: str) -> list[T]:
+    """The values of an option that takes several, with commas."""
     try:
-        return [int(part) for part in text.split(",")]
+        return [] if text is None else [kind(part.strip()) for part in text.split(",")]
     except ValueError:
-        raise InvalidInput(
-            option, f"{text!r} is not a list of whole numbers, like 1,4,16"
-        ) from None
+        what = "whole numbers" if kind is int else "numbers"
+        raise InvalidInput(option, f"{text!r} is not a list of {what}, like 1,4,16") from None
+
+
+def traffic_model(
+    load: float, rates: str, mix: str | None, network: NetworkDocument
+) -> TrafficModel:
+    with bad_values_as_input():
+        model = TrafficModel(
+            load, listed(int, rates, "--rates"), mix=listed(float, mix, "--mix") or None
+        )
+        model.check_fits(network)
+    return model
 
 
 @contextmanager

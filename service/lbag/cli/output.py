@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NoReturn
 
@@ -13,6 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from lbag_client import Blocked, Unreachable
+from lbag_client.traffic import RateBlocking
 
 _UNLIMITED = 100_000
 
@@ -34,6 +35,16 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     Console(width=None if sys.stdout.isatty() else _UNLIMITED).print(table)
 
 
+def print_blocking_by_rate(by_rate: Mapping[int, RateBlocking]) -> None:
+    print_table(
+        [">Rate", ">Requests", ">Blocked", ">Blocking"],
+        (
+            (rate, f"{of.requests:,}", f"{of.blocked:,}", f"{of.blocking:.3%}")
+            for rate, of in by_rate.items()
+        ),
+    )
+
+
 def note(message: str) -> None:
     print(message, file=sys.stderr)
 
@@ -43,6 +54,8 @@ def fail(error: Exception) -> NoReturn:
         note(f"blocked ({error.reason}): {error}")
     elif isinstance(error, Unreachable):
         note(f"error: {error}. Is `lbag serve` running there?")
+    elif isinstance(error, OSError) and error.filename:
+        note(f"error: {error.filename}: {error.strerror}")
     else:
         note(f"error: {error}")
     sys.exit(1)

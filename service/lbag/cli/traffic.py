@@ -9,10 +9,10 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from lbag.cli import options
-from lbag.cli.output import note, print_json, print_table
+from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag_client import Client
-from lbag_client.traffic import TrafficModel, TrafficReport, run_traffic
+from lbag_client.traffic import TrafficReport, run_traffic
 
 commands = Typer()
 
@@ -24,6 +24,7 @@ def traffic(
     warmup: options.Warmup = 0,
     seed: options.Seed = 0,
     rates: options.Rates = options.DEFAULT_RATES,
+    mix: options.Mix = None,
     holding_seconds: Annotated[
         float | None,
         Option(
@@ -49,7 +50,7 @@ def traffic(
     ):
         report = run_traffic(
             client,
-            TrafficModel(load, options.whole_numbers(rates, "--rates")),
+            options.traffic_model(load, rates, mix, client.network()),
             requests=requests,
             warmup=warmup,
             seed=seed,
@@ -91,13 +92,7 @@ def _print_report(report: TrafficReport) -> None:
         f"TBP {report.tbp:.3%}: {report.blocked:,} of {report.requests:,} requests blocked, "
         f"in {report.seconds:.1f} s\n"
     )
-    print_table(
-        [">Rate", ">Requests", ">Blocked", ">Blocking"],
-        (
-            (rate, f"{of.requests:,}", f"{of.blocked:,}", f"{of.blocking:.3%}")
-            for rate, of in report.by_rate.items()
-        ),
-    )
+    print_blocking_by_rate(report.by_rate)
     if report.by_reason:
         print()
         print_table(

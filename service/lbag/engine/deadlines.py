@@ -20,11 +20,9 @@ class Deadlines:
             if connection.expires_at is not None
         )
 
-    def add(self, connection: Connection) -> None:
+    def add(self, expires_at: float, connection: Connection) -> None:
         """Watch a connection that has just become live."""
-        if connection.expires_at is None:
-            return
-        heappush(self._heap, (connection.expires_at, connection.revision, connection.id))
+        heappush(self._heap, (expires_at, connection.revision, connection.id))
         # Connections that are released long before they expire must not pile up here.
         if len(self._heap) > 2 * len(self._connections) + 64:
             self._rebuild()

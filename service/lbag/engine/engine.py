@@ -33,7 +33,7 @@ class Engine:
 
     def __init__(self, network: NetworkDocument, *, seed: int = 0) -> None:
         self._state = State(Network(_own_copy(network)))
-        self._state.random.seed(seed)
+        self._state.seed = seed
 
     @classmethod
     def from_snapshot(cls, snapshot: Snapshot, *, policies: Iterable[Policy] = ()) -> Self:
@@ -152,10 +152,10 @@ class Engine:
 
     def _unused_id(self) -> str:
         state = self._state
-        id, tries = f"c-{state.revision + 1}", 1
+        id, tries = f"auto-{state.revision + 1}", 1
         while id in state.connections or id in state.ended_ids:
             tries += 1
-            id = f"c-{state.revision + 1}-{tries}"
+            id = f"auto-{state.revision + 1}-{tries}"
         return id
 
     def _retried(self, id: str, request: Request, path: GivenPath | None) -> Connection | None:

@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from lbag.errors import InvalidInput
-from lbag.grooming.policies import LR, POLICIES, Policy
+from lbag.errors import InvalidInput, listed
+from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
 from lbag.grooming.request import Request
 from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
 from lbag.network.rates import units_for
 from lbag_client import models
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
-from lbag_client.models._requests import RoutingOptions
+
+POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
 
 
 @dataclass(frozen=True)
 class Defaults:
     """What a request gets for each option that it leaves out."""
 
-    policy: PolicyName = "lr"
+    policy: PolicyName = "adaptive"
     alpha: float = LR.alpha
     algorithm: AlgorithmName = "exact"
     k: int = CGSP.k
@@ -27,13 +29,14 @@ class Defaults:
     assignment: AssignmentName = "first-fit"
 
     def policy_for(self, name: str | None, alpha: float | None) -> Policy:
-        name = name or self.policy
+        """An `alpha` alone asks for the one policy that has one."""
+        name = name or (self.policy if alpha is None else LR.name)
         if alpha is not None and name != LR.name:
             raise InvalidInput("alpha", f"only policy 'lr' takes it, and the policy is {name!r}")
         return _policy(name, self.alpha if alpha is None else alpha)
 
-    def algorithm_for(self, options: RoutingOptions) -> Algorithm:
-        name, k, dpp = options.algorithm or self.algorithm, options.k, options.dpp
+    def algorithm_for(self, name: str | None, k: int | None, dpp: bool | None) -> Algorithm:
+        name = name or self.algorithm
         if name != CGSP.name and (k is not None or dpp is not None):
             raise InvalidInput(
                 "dpp" if k is None else "k",
@@ -52,27 +55,34 @@ class Defaults:
             asked.destination,
             asked.bandwidth or _bandwidth_of(asked.rate or "", network),
             policy=self.policy_for(asked.policy, asked.alpha),
-            algorithm=self.algorithm_for(asked),
+            algorithm=self.algorithm_for(asked.algorithm, asked.k, asked.dpp),
             assignment=asked.assignment or self.assignment,
             duration_seconds=duration_seconds,
         )
 
 
-def describe_request(request: Request) -> dict[str, Any]:
-    """A `models.ResolvedRequest`, without the options that do not apply."""
-    policy, algorithm = request.policy, request.algorithm
+def describe_routing(policy: Policy, algorithm: Algorithm, assignment: str) -> dict[str, Any]:
+    """Without the options that do not apply."""
     fields: dict[str, Any] = {
-        "source": request.source,
-        "destination": request.destination,
-        "bandwidth": request.bandwidth,
         "policy": policy.name,
         "algorithm": algorithm.name,
-        "assignment": request.assignment,
+        "assignment": assignment,
     }
     if type(policy) is LR:
         fields["alpha"] = policy.alpha
     if type(algorithm) is CGSP:
         fields["k"], fields["dpp"] = algorithm.k, algorithm.dpp
+    return fields
+
+
+def describe_request(request: Request) -> dict[str, Any]:
+    """A `models.ResolvedRequest`."""
+    fields = {
+        "source": request.source,
+        "destination": request.destination,
+        "bandwidth": request.bandwidth,
+        **describe_routing(request.policy, request.algorithm, request.assignment),
+    }
     if request.duration_seconds is not None:
         fields["duration_seconds"] = request.duration_seconds
     return fields
@@ -97,14 +107,16 @@ def request_from(fields: Mapping[str, Any], own_policies: Mapping[str, Policy] =
 @lru_cache(maxsize=64)
 def _policy(name: str, alpha: float) -> Policy:
     if name not in POLICIES:
-        raise InvalidInput("policy", f"there is no policy {name!r}")
+        raise InvalidInput("policy", f"there is no policy {name!r}, only {listed(list(POLICIES))}")
     return LR(alpha) if name == LR.name else POLICIES[name]()
 
 
 @lru_cache(maxsize=128)
 def _algorithm(name: str, k: int, dpp: bool) -> Algorithm:
     if name not in ALGORITHMS:
-        raise InvalidInput("algorithm", f"there is no algorithm {name!r}")
+        raise InvalidInput(
+            "algorithm", f"there is no algorithm {name!r}, only {listed(list(ALGORITHMS))}"
+        )
     return CGSP(k, dpp) if name == CGSP.name else ALGORITHMS[name]()
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeAlias
 
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import check_chain
+from lbag.engine.link_ids import shifted_ids
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NetworkInUse
 from lbag.grooming.path import Path, Segment
@@ -57,8 +58,16 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
         ((number, hop_records(lightpath.hops)) for number, lightpath in lightpaths),
         map(ConnectionRecord.of, live),
     )
-    if rebuilt.misfits:
-        raise NetworkInUse(rebuilt.misfits)
+    shifted = shifted_ids(state.network.document, document)
+    misfits = rebuilt.misfits | {
+        id: f"{hop.link!r} would name another of its parallel links; give each of them its id"
+        for _, lightpath in lightpaths
+        for hop in lightpath.hops
+        if hop.link in shifted
+        for id in sorted(lightpath.connections)
+    }
+    if misfits:
+        raise NetworkInUse(misfits)
     return rebuilt.network, rebuilt.connections
 
 
@@ -145,6 +154,5 @@ class _Rebuilt:
         path = Path(record.cost, record.optimal, segments)
         connection = Connection(record.id, record.request, path, record.revision, record.expires_at)
         for lightpath in connection.lightpaths:
-            lightpath.free -= bandwidth
-            lightpath.connections.add(record.id)
+            self.network.board(lightpath, record.id, bandwidth)
         self.connections[record.id] = connection

@@ -79,6 +79,11 @@ def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -
     path = connection.path
     if path is None:
         raise InvalidInput("connections", f"{connection.id!r} has no path")
+    if (connection.expires_at is None) != (connection.request.duration_seconds is None):
+        raise InvalidInput(
+            "connections",
+            f"{connection.id!r} needs both or neither of duration_seconds and expires_at",
+        )
     return ConnectionRecord(
         connection.id,
         connection.revision,

@@ -1,7 +1,6 @@
 """All that is committed, and the few steps that change it."""
 
 from collections.abc import Iterable
-from random import Random
 
 from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
 from lbag.engine.connection import Connection
@@ -27,33 +26,46 @@ class State:
         self.revision = revision
         self.next_lightpath = next_lightpath
         self.ended_ids = EndedIds(ended_ids)
-        self.random = Random(0)
+        self.seed = 0
         self.journal: list[Change] | None = None  # Changes are recorded while this is a list.
         self._adopt(network, connections or {})
 
     def _adopt(self, network: Network, connections: dict[str, Connection]) -> None:
         self.network = network
         self.connections = connections
-        self.groomer = Groomer(network, self.random)
+        self.groomer = Groomer(network, lambda: self.seed << 64 | self.revision)
         self.deadlines = Deadlines(connections)
 
     def commit(self, connection: Connection) -> None:
         """Set up the path's new lightpaths, and put the connection on it."""
         set_up = []
         for segment in connection.path.segments:
-            if segment.lightpath is None:
+            lightpath = segment.lightpath
+            if lightpath is None:
                 lightpath = Lightpath(self.next_lightpath, segment.hops, self.network.capacity)
                 self.next_lightpath += 1
                 self.network.set_up(lightpath)
                 segment.lightpath = lightpath
                 set_up.append(lightpath)
-        self._board(connection)
+            self.network.board(lightpath, connection.id, connection.request.bandwidth)
+        self.connections[connection.id] = connection
+        if connection.expires_at is not None:
+            self.deadlines.add(connection.expires_at, connection)
         self.revision += 1
         if self.journal is not None:
             self.journal.append(Connected(connection, set_up))
 
     def release(self, connection: Connection, now: float | None) -> None:
-        torn_down = self._alight(connection)
+        """Take a connection off its lightpaths, and tear down those that this leaves empty."""
+        del self.connections[connection.id]
+        torn_down = []
+        for segment in connection.path.segments:
+            lightpath = segment.lightpath
+            assert lightpath
+            self.network.alight(lightpath, connection.id, connection.request.bandwidth)
+            if not lightpath.connections:
+                self.network.tear_down(lightpath)
+                torn_down.append(lightpath)
         if now is not None:
             self.ended_ids[connection.id] = now
         self.revision += 1
@@ -67,35 +79,17 @@ class State:
         self.revision += 1
 
     def undo(self, change: Change) -> None:
-        """Take back the latest change."""
+        """Take back the latest change, by making its opposite off the record."""
+        revision, journal, self.journal = self.revision, self.journal, None
         match change:
             case Connected(connection, set_up):
-                self._alight(connection)
+                self.release(connection, None)
                 self.next_lightpath -= len(set_up)
             case Released(connection, torn_down):
                 for lightpath in torn_down:
                     self.network.set_up(lightpath)
-                self._board(connection)
+                self.commit(connection)
                 self.ended_ids.pop(connection.id, None)
             case NetworkReplaced(previous=previous):
-                self._adopt(*previous)
-        self.revision -= 1
-
-    def _board(self, connection: Connection) -> None:
-        for lightpath in connection.lightpaths:
-            lightpath.free -= connection.request.bandwidth
-            lightpath.connections.add(connection.id)
-        self.connections[connection.id] = connection
-        self.deadlines.add(connection)
-
-    def _alight(self, connection: Connection) -> list[Lightpath]:
-        """Take a connection off its lightpaths, and tear down those that this leaves empty."""
-        del self.connections[connection.id]
-        emptied = []
-        for lightpath in connection.lightpaths:
-            lightpath.free += connection.request.bandwidth
-            lightpath.connections.remove(connection.id)
-            if not lightpath.connections:
-                self.network.tear_down(lightpath)
-                emptied.append(lightpath)
-        return emptied
+                self.replace(*previous)
+        self.revision, self.journal = revision - 1, journal

@@ -7,7 +7,7 @@ from itertools import pairwise
 from lbag.errors import Blocked, listed
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.policies import Policy
-from lbag.grooming.searches import Algorithm, Exact
+from lbag.grooming.searches import Algorithm, Exact, Query
 from lbag.grooming.weights import Weights
 from lbag.network.conversion import FullConversion
 from lbag.network.equipment import Bundle, Node
@@ -75,8 +75,8 @@ class Diagnosis:
     def _new_lightpaths(self, graph: AuxiliaryGraph) -> list[list[Bundle]] | None:
         """What a path through `graph` would set up, or None if there is no path."""
         weights = Weights(self.network, _FewestMissing())
-        ends = self.source.index, self.destination.index
-        route = Exact().find(graph, weights, None, *ends, self.bandwidth)
+        query = Query(self.source.index, self.destination.index, self.bandwidth, weights)
+        route = Exact().find(graph, query)
         return None if route is None else [leg for leg in route[1] if isinstance(leg, list)]
 
     def _linked(self, node: int) -> list[int]:

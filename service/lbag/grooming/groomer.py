@@ -1,9 +1,12 @@
 """From a request to a path: the SAG-LB method (section IV-C)."""
 
+from collections.abc import Callable
+from functools import cached_property
 from random import Random
 from typing import TypeAlias
 
 from lbag.errors import Blocked, InvalidInput
+from lbag.grooming.adaptive import Adaptive, AdaptiveWeights
 from lbag.grooming.assignment import heuristics
 from lbag.grooming.blocking import Diagnosis
 from lbag.grooming.bounds import Bounds
@@ -12,7 +15,7 @@ from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.grooming.request import Request
-from lbag.grooming.searches import Algorithm
+from lbag.grooming.searches import Algorithm, Query
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.equipment import Node
 from lbag.network.network import Network
@@ -23,30 +26,43 @@ Pricing: TypeAlias = tuple[Weights, Bounds | None]
 
 
 class Groomer:
-    """Finds paths on one network, and keeps what can be reused from search to search."""
+    """Finds paths on one network, and keeps what can be reused from search to search.
 
-    def __init__(self, network: Network, random: Random) -> None:
+    Each `random` assignment starts from `seed()`, so that computing a path changes no later one.
+    """
+
+    def __init__(self, network: Network, seed: Callable[[], int]) -> None:
         self._network = network
         self._graph = AuxiliaryGraph.of(network)
-        self._heuristics = heuristics(network, random)
+        self._seed, self._random = seed, Random()
+        self._heuristics = heuristics(network, self._random)
         self._kept: list[Pricing] = []
 
     def find(self, request: Request) -> Path | None:
+        return self.answer(request, self.query(request))
+
+    def query(self, request: Request) -> Query:
+        """A checked request. It can be answered again and again if its weights are kept."""
         source, destination = self.check(request)
-        weights, bounds = self.pricing(request.policy)
-        route = request.algorithm.find(
-            self._graph, weights, bounds, source.index, destination.index, request.bandwidth
+        return Query(
+            source.index, destination.index, request.bandwidth, *self.pricing(request.policy)
         )
+
+    def answer(self, request: Request, query: Query) -> Path | None:
+        route = request.algorithm.find(self._graph, query)
         if route is None:
             return None
         weight, legs = route
-        choose = self._heuristics[request.assignment]
-        segments = [
-            Segment(None, True, assign(leg, choose))
-            if isinstance(leg, list)
-            else Segment(leg, False, leg.hops)
-            for leg in legs
-        ]
+        if request.assignment == "random":
+            self._random.seed(self._seed())
+        segments = []
+        for leg in legs:
+            if isinstance(leg, list):
+                segments.append(
+                    Segment(None, True, assign(leg, self._heuristics[request.assignment]))
+                )
+            else:
+                segments.append(Segment(leg, False, leg.hops))
         return Path(cost_of(weight), request.algorithm.optimal, segments)
 
     def explain(self, request: Request) -> Blocked:
@@ -80,8 +96,13 @@ class Groomer:
             )
         return source, destination
 
+    def keeps_weights_of(self, policy: Policy) -> bool:
+        return policy.static or type(policy) is Adaptive
+
     def pricing(self, policy: Policy) -> Pricing:
         """A policy's weights as they are now, and its bounds if it has any."""
+        if type(policy) is Adaptive:
+            return self._adaptive
         for kept in self._kept:
             if kept[0].policy is policy or kept[0].policy == policy:
                 return kept
@@ -90,6 +111,11 @@ class Groomer:
         if policy.static:
             self._kept = [pricing, *self._kept][:_KEPT_POLICIES]
         return pricing
+
+    @cached_property
+    def _adaptive(self) -> Pricing:
+        weights = AdaptiveWeights(self._network)
+        return weights, self._bounds(weights)
 
     def _bounds(self, weights: Weights) -> Bounds | None:
         floor = weights.policy.lower_bound()

@@ -95,6 +95,3 @@ class LR(Policy, static=True):
 
     def transmitter(self, node: Node) -> float:
         return self.alpha
-
-
-POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR)}

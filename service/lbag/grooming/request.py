@@ -2,12 +2,13 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from lbag.grooming.policies import LR, Policy
+from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.policies import Policy
 from lbag.grooming.searches import Algorithm, Exact
 from lbag_client.models import AssignmentName
 
-_DEFAULT_POLICY: Policy = LR()
-_DEFAULT_ALGORITHM: Algorithm = Exact()
+DEFAULT_POLICY: Policy = Adaptive()
+DEFAULT_ALGORITHM: Algorithm = Exact()
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +19,7 @@ class Request:
     destination: str
     bandwidth: int
     _: KW_ONLY
-    policy: Policy = _DEFAULT_POLICY
-    algorithm: Algorithm = _DEFAULT_ALGORITHM
+    policy: Policy = DEFAULT_POLICY
+    algorithm: Algorithm = DEFAULT_ALGORITHM
     assignment: AssignmentName = "first-fit"
     duration_seconds: float | None = None

@@ -17,7 +17,7 @@ from lbag.network.network import Network
 STEP = 1
 NEW_LIGHTPATH = 1 << 24
 _COST_SHIFT = 40
-_BILLION = 10**9
+_BILLION = 1e9
 _MAX_WEIGHT = 1e18
 UNREACHED = 1 << 200
 
@@ -42,6 +42,10 @@ class _OnDemand(dict[int, T], Generic[T]):
         return value
 
 
+def packed(cost: float) -> int:
+    return int(cost * _BILLION + 0.5) << _COST_SHIFT
+
+
 def cost_of(weight: int) -> float:
     """The policy's own sum, without the tie-break."""
     return (weight >> _COST_SHIFT) / _BILLION
@@ -59,15 +63,15 @@ class Weights:
         def table(size: int, compute: Callable[[int], T]) -> Table[T]:
             return list(map(compute, range(size))) if policy.static else _OnDemand(compute)
 
-        def packed(weight: float) -> int:
-            return _packed(policy, weight)
+        def checked(weight: float) -> int:
+            return _checked(policy, weight)
 
         self.transmitter = table(
-            len(nodes), lambda i: packed(policy.transmitter(nodes[i])) + NEW_LIGHTPATH + STEP
+            len(nodes), lambda i: checked(policy.transmitter(nodes[i])) + NEW_LIGHTPATH + STEP
         )
-        self.receiver = table(len(nodes), lambda i: packed(policy.receiver(nodes[i])))
+        self.receiver = table(len(nodes), lambda i: checked(policy.receiver(nodes[i])))
         self.wavelength = wavelength = table(
-            len(bundles), lambda i: packed(policy.wavelength(bundles[i])) + STEP
+            len(bundles), lambda i: checked(policy.wavelength(bundles[i])) + STEP
         )
         self.bundles_from: Table[list[WavelengthEdge]] = table(
             len(nodes),
@@ -78,7 +82,7 @@ class Weights:
         """An existing lightpath's weight. Hot loops test `weighed_by` first, to save the call."""
         if lightpath.weighed_by is not self.stamp:
             if self._weighs_lightpaths:
-                weight = _packed(self.policy, self.policy.lightpath(lightpath))
+                weight = _checked(self.policy, self.policy.lightpath(lightpath))
                 weight += (len(lightpath.hops) + 1) * STEP
             else:
                 weight = self.transmitter[lightpath.tail] + self.receiver[lightpath.head]
@@ -93,10 +97,10 @@ class Weights:
         return ends + sum(self.wavelength[bundle.index] for bundle in bundles)
 
 
-def _packed(policy: Policy, weight: float) -> int:
+def _checked(policy: Policy, weight: float) -> int:
     if not 0 <= weight <= _MAX_WEIGHT:
         raise InvalidInput(
             "policy",
             f"{type(policy).__name__} gave the weight {weight!r}, outside 0 to {_MAX_WEIGHT}",
         )
-    return round(weight * _BILLION) << _COST_SHIFT
+    return packed(weight)

@@ -2,6 +2,7 @@
 
 from bisect import insort
 from operator import attrgetter
+from typing import Protocol
 
 from rapidfuzz import fuzz, process
 
@@ -14,6 +15,16 @@ from lbag.network.wavelengths import first_n, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
 
 _by_age = attrgetter("number")
+
+
+class Watcher(Protocol):
+    """Keeps something that follows from what is in use."""
+
+    def resources_changed(self, lightpath: Lightpath) -> None:
+        """It has been set up or torn down."""
+
+    def riders_changed(self, lightpath: Lightpath) -> None:
+        """A connection has joined or left it."""
 
 
 class Network:
@@ -38,6 +49,10 @@ class Network:
             )
             for index, spec in enumerate(document.nodes)
         ]
+        # Then a search may have to shift a wavelength a step at a time, which is slow.
+        self.converts_in_part = any(
+            spec.conversion.kind in ("limited", "table") for spec in document.nodes
+        )
         self.node_by_id = {node.id: node for node in self.nodes}
         self.links: dict[str, Link] = {}
         self.bundles: list[Bundle] = []
@@ -48,6 +63,8 @@ class Network:
         self.lightpaths: dict[int, Lightpath] = {}
         self.lightpaths_from: list[list[Lightpath]] = [[] for _ in self.nodes]  # Oldest first.
         self.wavelength_use = [0] * document.wavelengths  # Lit channels, over the whole network.
+        self.lit_channels = 0
+        self.watchers: list[Watcher] = []
 
     def _install(self, spec: LinkSpec) -> None:
         assert spec.id is not None, "validation names every link"
@@ -86,6 +103,7 @@ class Network:
         for hop in lightpath.hops:
             hop.bundle.take(hop.fiber, hop.wavelength)
             self.wavelength_use[hop.wavelength] += 1
+        self.lit_channels += len(lightpath.hops)
         self.free.transmitters[lightpath.tail] -= 1
         self.free.receivers[lightpath.head] -= 1
         self.lightpaths[lightpath.number] = lightpath
@@ -94,12 +112,29 @@ class Network:
             insort(siblings, lightpath, key=_by_age)
         else:
             siblings.append(lightpath)
+        for watcher in self.watchers:
+            watcher.resources_changed(lightpath)
 
     def tear_down(self, lightpath: Lightpath) -> None:
         for hop in lightpath.hops:
             hop.bundle.give_back(hop.fiber, hop.wavelength)
             self.wavelength_use[hop.wavelength] -= 1
+        self.lit_channels -= len(lightpath.hops)
         self.free.transmitters[lightpath.tail] += 1
         self.free.receivers[lightpath.head] += 1
         del self.lightpaths[lightpath.number]
         self.lightpaths_from[lightpath.tail].remove(lightpath)
+        for watcher in self.watchers:
+            watcher.resources_changed(lightpath)
+
+    def board(self, lightpath: Lightpath, connection_id: str, bandwidth: int) -> None:
+        lightpath.free -= bandwidth
+        lightpath.connections.add(connection_id)
+        for watcher in self.watchers:
+            watcher.riders_changed(lightpath)
+
+    def alight(self, lightpath: Lightpath, connection_id: str, bandwidth: int) -> None:
+        lightpath.free += bandwidth
+        lightpath.connections.remove(connection_id)
+        for watcher in self.watchers:
+            watcher.riders_changed(lightpath)

@@ -1,6 +1,7 @@
 """What the searches share."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
 from lbag.grooming.bounds import Bounds
@@ -13,23 +14,26 @@ Trail: TypeAlias = "tuple[Trail, Bundle | Lightpath | None] | None"
 """The edges taken so far, as a list linked from the last. A receiver edge is None."""
 
 
+@dataclass(slots=True)
+class Query:
+    """What to search for, with nodes by index."""
+
+    source: int
+    destination: int
+    bandwidth: int
+    weights: Weights
+    bounds: Bounds | None = None
+
+
 class Algorithm(ABC):
-    """A search. Nodes are given by index."""
+    """A search."""
 
     name: ClassVar[str]
     optimal: ClassVar[bool]
     """Whether it finds the best route whenever there is one."""
 
     @abstractmethod
-    def find(
-        self,
-        graph: AuxiliaryGraph,
-        weights: Weights,
-        bounds: Bounds | None,
-        source: int,
-        destination: int,
-        bandwidth: int,
-    ) -> Route | None: ...
+    def find(self, graph: AuxiliaryGraph, query: Query) -> Route | None: ...
 
 
 def legs_of(trail: Trail) -> list[Leg]:

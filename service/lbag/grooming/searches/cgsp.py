@@ -4,20 +4,22 @@ It is read with three repairs: RELAX line 9 intersects with W_a(u, v); an improv
 queued; and under DPP a path equal to a stored one in cost and wavelengths is dropped too.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
-from operator import attrgetter
+from typing import TypeAlias
 
 from lbag.errors import InvalidInput
-from lbag.grooming.bounds import Bounds
 from lbag.grooming.graph import AuxiliaryGraph, Route
-from lbag.grooming.searches.base import Algorithm, Trail, legs_of
-from lbag.grooming.weights import Weights
+from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
+from lbag.grooming.weights import UNREACHED
 from lbag.network.wavelengths import WavelengthSet
 from lbag_client.models._requests import MAX_K
+
+_VIRTUAL: WavelengthSet = 0
+
+_Label: TypeAlias = tuple[int, int, int, WavelengthSet, int, Trail]
+"""Weight, order, node, wavelengths (none at a virtual node), physical nodes passed, and trail."""
 
 
 @dataclass(frozen=True)
@@ -37,108 +39,84 @@ class CGSP(Algorithm):
         if not isinstance(self.k, int) or not 1 <= self.k <= MAX_K:
             raise InvalidInput("k", f"must be a whole number from 1 to {MAX_K}, not {self.k!r}")
 
-    def find(
-        self,
-        graph: AuxiliaryGraph,
-        weights: Weights,
-        bounds: Bounds | None,
-        source: int,
-        destination: int,
-        bandwidth: int,
-    ) -> Route | None:
-        search = _Search(self, graph, weights, bandwidth)
-        search.relax(_Label(source, 0, 0, 1 << source, None))
-        for label in search.shortest_first():
-            if label.vertex == destination:
-                return label.weight, legs_of(label.trail)
-            search.extend(label)
+    def find(self, graph: AuxiliaryGraph, query: Query) -> Route | None:
+        weights, destination, bandwidth = query.weights, query.destination, query.bandwidth
+        best = [UNREACHED] * graph.node_count  # At virtual nodes, this is plain Dijkstra.
+        best[query.source] = 0
+        stored: list[list[_Label]] = [[] for _ in best]
+        unsettled = [self.k] * len(best)  # k less the paper's spc: at 0, a physical node is black.
+        order = count(1)
+        queue: list[_Label] = [(0, 0, query.source, _VIRTUAL, 0, None)]
+
+        while queue:
+            weight, _, node, wavelengths, visited, trail = label = heappop(queue)
+            if not wavelengths:
+                if node == destination:
+                    return weight, legs_of(trail)
+                if weight > best[node]:
+                    continue
+                for lightpath in graph.lightpaths_from[node]:
+                    if lightpath.free >= bandwidth:
+                        if lightpath.weighed_by is not weights.stamp:
+                            weights.lightpath(lightpath)
+                        total, head = weight + lightpath.weight, lightpath.head
+                        if total < best[head]:
+                            best[head] = total
+                            heappush(
+                                queue,
+                                (total, next(order), head, _VIRTUAL, visited, (trail, lightpath)),
+                            )
+                if graph.free_transmitters[node] and unsettled[node] and not visited >> node & 1:
+                    total = weight + weights.transmitter[node]
+                    label = total, next(order), node, graph.spectrum, visited, trail
+                    if self._store(label, stored[node]):
+                        heappush(queue, label)
+                continue
+
+            if not unsettled[node] or label not in stored[node]:
+                continue
+            unsettled[node] -= 1
+            visited |= 1 << node
+            if (
+                graph.free_receivers[node]
+                and (total := weight + weights.receiver[node]) < best[node]
+            ):
+                best[node] = total
+                heappush(queue, (total, next(order), node, _VIRTUAL, visited, (trail, None)))
+            if convert := graph.converters[node]:
+                wavelengths = convert(wavelengths)
+            for bundle, head, edge_weight in weights.bundles_from[node]:
+                if (
+                    unsettled[head]
+                    and not visited >> head & 1
+                    and (onward := wavelengths & bundle.free)
+                ):
+                    label = (
+                        weight + edge_weight,
+                        next(order),
+                        head,
+                        onward,
+                        visited,
+                        (trail, bundle),
+                    )
+                    if self._store(label, stored[head]):
+                        heappush(queue, label)
         return None
 
-
-@dataclass(slots=True, eq=False)
-class _Label:
-    """A stored path. Virtual node i is vertex i, and physical node i is vertex N + i."""
-
-    vertex: int
-    weight: int
-    wavelengths: WavelengthSet
-    visited: int  # A bit set of vertices.
-    trail: Trail
-    stored: bool = True
-
-    def dominates(self, other: "_Label") -> bool:
-        return self.weight <= other.weight and not other.wavelengths & ~self.wavelengths
-
-
-class _Search:
-    def __init__(
-        self, options: CGSP, graph: AuxiliaryGraph, weights: Weights, bandwidth: int
-    ) -> None:
-        self._options = options
-        self._graph = graph
-        self._weights = weights
-        self._bandwidth = bandwidth
-        self._physical = graph.node_count
-        self._stored: defaultdict[int, list[_Label]] = defaultdict(list)
-        self._settled: Counter[int] = Counter()  # The paper's spc.
-        self._black = 0  # A bit set of the vertices that have all their paths.
-        self._queue: list[tuple[int, int, _Label]] = []
-        self._order = count()
-
-    def _room_at(self, vertex: int) -> int:
-        return self._options.k if vertex >= self._physical else 1
-
-    def shortest_first(self) -> Iterator[_Label]:
-        """CGSP lines 3 to 12."""
-        while self._queue:
-            _, _, label = heappop(self._queue)
-            if label.stored and not self._black >> label.vertex & 1:
-                self._settled[label.vertex] += 1
-                if self._settled[label.vertex] == self._room_at(label.vertex):
-                    self._black |= 1 << label.vertex
-                yield label
-
-    def extend(self, label: _Label) -> None:
-        """CGSP lines 13 to 15."""
-        closed = label.visited | self._black
-        for vertex, weight, wavelengths, trail in self._usable_edges(label):
-            if not closed >> vertex & 1:
-                visited = label.visited | 1 << vertex
-                self.relax(_Label(vertex, label.weight + weight, wavelengths, visited, trail))
-
-    def _usable_edges(self, label: _Label) -> Iterator[tuple[int, int, WavelengthSet, Trail]]:
-        graph, weights, trail = self._graph, self._weights, label.trail
-        if label.vertex < self._physical:
-            node = label.vertex
-            for lightpath in graph.lightpaths_from[node]:
-                if lightpath.free >= self._bandwidth:
-                    yield lightpath.head, weights.lightpath(lightpath), 0, (trail, lightpath)
-            if graph.free_transmitters[node]:
-                yield self._physical + node, weights.transmitter[node], graph.spectrum, trail
-            return
-        node = label.vertex - self._physical
-        if graph.free_receivers[node]:
-            yield node, weights.receiver[node], 0, (trail, None)
-        convert = graph.converters[node]
-        leaving = convert(label.wavelengths) if convert else label.wavelengths
-        for bundle, head, weight in weights.bundles_from[node]:
-            if onward := leaving & bundle.free:
-                yield self._physical + head, weight, onward, (trail, bundle)
-
-    def relax(self, label: _Label) -> None:
-        """RELAX. A virtual node is the case of one path with no wavelengths."""
-        stored = self._stored[label.vertex]
-        if self._options.dpp and stored:
-            if any(other.dominates(label) for other in stored):
-                return
+    def _store(self, label: _Label, stored: list[_Label]) -> bool:
+        """RELAX lines 12 to 17: whether a physical node keeps this path."""
+        if self.dpp and stored:
+            weight, wavelengths = label[0], label[3]
             for other in stored:
-                other.stored = not label.dominates(other)
-            stored[:] = [other for other in stored if other.stored]
-        if len(stored) == self._room_at(label.vertex):
-            longest = max(reversed(stored), key=attrgetter("weight"))
-            if longest.weight <= label.weight:
-                return
-            longest.stored = False
+                if other[0] <= weight and not wavelengths & ~other[3]:
+                    return False
+            for other in stored.copy():
+                if weight <= other[0] and not other[3] & ~wavelengths:
+                    stored.remove(other)
+        if len(stored) == self.k:
+            longest = max(stored)
+            if longest < label:
+                return False
             stored.remove(longest)
         stored.append(label)
-        heappush(self._queue, (label.weight, next(self._order), label))
+        return True

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import TypeAlias
 
-from lbag.grooming.bounds import Bounds, zero_bound
+from lbag.grooming.bounds import zero_bound
 from lbag.grooming.graph import AuxiliaryGraph, Route
-from lbag.grooming.searches.base import Algorithm, Trail, legs_of
-from lbag.grooming.weights import UNREACHED, Weights
+from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
+from lbag.grooming.weights import UNREACHED
 from lbag.network.wavelengths import WavelengthSet
 
 _VIRTUAL: WavelengthSet = 0
@@ -30,39 +30,43 @@ class Exact(Algorithm):
     name = "exact"
     optimal = True
 
-    def find(
-        self,
-        graph: AuxiliaryGraph,
-        weights: Weights,
-        bounds: Bounds | None,
-        source: int,
-        destination: int,
-        bandwidth: int,
-    ) -> Route | None:
+    def find(self, graph: AuxiliaryGraph, query: Query) -> Route | None:
         # One flat loop over locals: this is where a simulation spends its time.
-        converters, bundles_from = graph.converters, weights.bundles_from
-        node_count = len(converters)
+        source, destination, bandwidth = query.source, query.destination, query.bandwidth
+        weights, bounds = query.weights, query.bounds
+        lightpaths_from, converters = graph.lightpaths_from, graph.converters
         virtual_ahead, physical_ahead = (
-            zero_bound(node_count) if bounds is None else bounds[destination]
+            zero_bound(len(converters)) if bounds is None else bounds[destination]
         )
-        unsettled = [graph.spectrum] * node_count
-        best = [UNREACHED] * node_count
+        stamp = weights.stamp
+
+        # Most requests find a direct lightpath that is as good as the bound, and need no search.
+        for lightpath in lightpaths_from[source]:
+            if lightpath.head == destination and lightpath.free >= bandwidth:
+                if lightpath.weighed_by is not stamp:
+                    weights.lightpath(lightpath)
+                if lightpath.weight == virtual_ahead[source]:
+                    return lightpath.weight, [lightpath]
+
+        bundles_from, free_receivers = weights.bundles_from, graph.free_receivers
+        unsettled = [graph.spectrum] * len(converters)
+        best = [UNREACHED] * len(converters)
         best[source] = 0
         order = 0  # Falls, so that of equal labels the newest, and so the furthest, goes first.
         queue: list[Label] = [(0, order, 0, source, _VIRTUAL, None)]
 
         while queue:
-            _, _, weight, node, wavelengths, trail = heappop(queue)
+            least, _, weight, node, wavelengths, trail = heappop(queue)
             if not wavelengths:
                 if node == destination:
                     return weight, legs_of(trail)
                 if weight > best[node]:
                     continue
-                for lightpath in graph.lightpaths_from[node]:
-                    if lightpath.free >= bandwidth:
-                        if lightpath.weighed_by is not weights.stamp:
+                for lightpath in lightpaths_from[node]:
+                    if lightpath.free >= bandwidth and weight < best[head := lightpath.head]:
+                        if lightpath.weighed_by is not stamp:
                             weights.lightpath(lightpath)
-                        total, head = weight + lightpath.weight, lightpath.head
+                        total = weight + lightpath.weight
                         if total < best[head]:
                             best[head] = total
                             order -= 1
@@ -81,9 +85,11 @@ class Exact(Algorithm):
             if not wavelengths:
                 continue
             unsettled[node] ^= wavelengths
-            if graph.free_receivers[node]:
+            if free_receivers[node]:
                 total = weight + weights.receiver[node]
                 if total < best[node]:
+                    if node == destination and total == least:
+                        return total, legs_of((trail, None))
                     best[node] = total
                     order -= 1
                     estimate = total + virtual_ahead[node]

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 
 from lbag.errors import InvalidInput
-from lbag.grooming.bounds import Bounds
 from lbag.grooming.graph import AuxiliaryGraph, Route
-from lbag.grooming.searches.base import Algorithm, Trail, legs_of
-from lbag.grooming.weights import UNREACHED, Weights
+from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
+from lbag.grooming.weights import UNREACHED
 from lbag.network.wavelengths import members
 
 MAX_VERTICES = 1_000_000
@@ -25,15 +24,9 @@ class Layered(Algorithm):
     name = "layered"
     optimal = True
 
-    def find(
-        self,
-        graph: AuxiliaryGraph,
-        weights: Weights,
-        bounds: Bounds | None,
-        source: int,
-        destination: int,
-        bandwidth: int,
-    ) -> Route | None:
+    def find(self, graph: AuxiliaryGraph, query: Query) -> Route | None:
+        source, destination, bandwidth = query.source, query.destination, query.bandwidth
+        weights = query.weights
         node_count, layer_count = graph.node_count, graph.spectrum.bit_length()
         _check_size(node_count, layer_count)
         converters, free_receivers = graph.converters, graph.free_receivers

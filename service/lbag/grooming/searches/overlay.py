@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from lbag.grooming.bounds import Bounds
 from lbag.grooming.graph import AuxiliaryGraph, Route
-from lbag.grooming.searches.base import Algorithm
+from lbag.grooming.searches.base import Algorithm, Query
 from lbag.grooming.searches.exact import Exact
-from lbag.grooming.weights import Weights
 
 
 @dataclass(frozen=True)
@@ -16,23 +14,12 @@ class Overlay(Algorithm):
     name = "overlay"
     optimal = False
 
-    def find(
-        self,
-        graph: AuxiliaryGraph,
-        weights: Weights,
-        bounds: Bounds | None,
-        source: int,
-        destination: int,
-        bandwidth: int,
-    ) -> Route | None:
-        def best_in(layer: AuxiliaryGraph) -> Route | None:
-            return Exact().find(layer, weights, bounds, source, destination, bandwidth)
-
+    def find(self, graph: AuxiliaryGraph, query: Query) -> Route | None:
         transmitters = [0] * graph.node_count
-        if groomed := best_in(replace(graph, free_transmitters=transmitters)):
+        if groomed := Exact().find(replace(graph, free_transmitters=transmitters), query):
             return groomed
-        transmitters[source] = graph.free_transmitters[source]
-        no_lightpaths = [()] * graph.node_count
-        return best_in(
-            replace(graph, free_transmitters=transmitters, lightpaths_from=no_lightpaths)
+        transmitters[query.source] = graph.free_transmitters[query.source]
+        optical = replace(
+            graph, free_transmitters=transmitters, lightpaths_from=[()] * graph.node_count
         )
+        return Exact().find(optical, query)

@@ -1,0 +1,120 @@
+"""`lbag simulate`"""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
+from lbag.cli.progress import showing_progress
+from lbag.engine.options import Defaults
+from lbag.errors import InvalidInput
+from lbag.formats.documents import load_network
+from lbag.formats.equipment import Equipment
+from lbag.formats.traces import read_trace, recording
+from lbag.simulation import simulator
+from lbag.simulation.scenario import FILLING_HOLDING_TIMES
+from lbag.simulation.statistics import SimulationReport
+from lbag_client.traffic import Arrival
+
+commands = Typer()
+
+
+@commands.command()
+def simulate(
+    network: options.Network = "nsf",
+    load: Annotated[float | None, options.LOAD] = None,
+    requests: Annotated[int | None, options.REQUESTS] = None,
+    warmup: options.Warmup = 0,
+    seed: options.Seed = 0,
+    rates: options.Rates = options.DEFAULT_RATES,
+    mix: options.Mix = None,
+    record: Annotated[Path | None, Option(help="Write the arrivals to this CSV file.")] = None,
+    replay: Annotated[
+        Path | None, Option(help="Take the arrivals from this file, not from --load.")
+    ] = None,
+    policy: options.Policy = None,
+    alpha: options.Alpha = None,
+    algorithm: options.Algorithm = None,
+    k: options.K = None,
+    dpp: options.Dpp = None,
+    assignment: options.Assignment = None,
+    wavelengths: options.Wavelengths = None,
+    transceivers: options.Transceivers = None,
+    fibers: options.Fibers = None,
+    capacity: options.Capacity = None,
+    conversion: options.Conversion = None,
+    converter: options.Converter = None,
+    json: options.Json = False,
+) -> None:
+    """Run the service's engine under random traffic, with no HTTP or database."""
+    equipment = Equipment(wavelengths, transceivers, fibers, capacity, conversion, converter or ())
+    document = equipment.on(load_network(network))
+    defaults = Defaults()
+    chosen_policy = defaults.policy_for(policy, alpha)
+    chosen_algorithm = defaults.algorithm_for(algorithm, k, dpp)
+
+    arrivals: Iterable[Arrival]
+    if replay is None:
+        if load is None or requests is None:
+            raise InvalidInput("", "give --load and --requests, or a trace to --replay")
+        model = options.traffic_model(load, rates, mix, document)
+        arrivals = model.arrivals([node.id for node in document.nodes], seed)
+    else:
+        if (load, seed, rates, mix, record) != (None, 0, options.DEFAULT_RATES, None, None):
+            raise InvalidInput("--replay", "it takes no --load, --seed, --rates, --mix or --record")
+        length = sum(
+            1 for _ in read_trace(replay, document)
+        )  # Also finds a bad row before the run.
+        requests = requests or max(1, length - warmup)
+        if length < warmup + requests:
+            raise InvalidInput(
+                str(replay), f"has {length} arrivals, and the run needs {warmup + requests}"
+            )
+        arrivals = read_trace(replay, document)
+
+    with ExitStack() as stack:
+        if record:
+            arrivals = stack.enter_context(recording(record, arrivals))
+        show = stack.enter_context(showing_progress(warmup + requests, "requests"))
+        report = simulator.simulate(
+            document,
+            arrivals,
+            requests=requests,
+            warmup=warmup,
+            policy=chosen_policy,
+            algorithm=chosen_algorithm,
+            assignment=assignment or defaults.assignment,
+            progress=lambda done: show(done, ""),
+        )
+    if load and warmup < load and requests < 100 * load:
+        enough = FILLING_HOLDING_TIMES * load
+        note(f"The network started empty, which lowers the blocking; try --warmup {enough:.0f}.")
+    if json:
+        print_json(report)
+    else:
+        _print_report(report)
+
+
+def _print_report(report: SimulationReport) -> None:
+    print(
+        f"TBP {report.tbp:.3%} (95% interval {report.tbp_low:.3%} to {report.tbp_high:.3%}): "
+        f"{report.blocked:,} of {report.requests:,} requests blocked\n"
+    )
+    print_blocking_by_rate(report.by_rate)
+    print()
+    measures = {
+        "Carried bandwidth": f"{report.carried_bandwidth:,}",
+        "Carried bandwidth times holding time": f"{report.carried_bandwidth_time:,.0f}",
+        "Wavelengths in use": f"{report.wavelength_use:.1%}",
+        "Transmitters in use": f"{report.transmitter_use:.1%}",
+        "Receivers in use": f"{report.receiver_use:.1%}",
+        "Physical hops a connection": f"{report.mean_physical_hops:.2f}",
+        "Lightpaths a connection": f"{report.mean_virtual_hops:.2f}",
+        "CPU seconds": f"{report.cpu_seconds:.2f}",
+        "Requests a second": f"{report.requests_per_second:,.0f}",
+    }
+    print_table(["Measure", ">Value"], measures.items())

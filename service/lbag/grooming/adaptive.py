@@ -1,0 +1,145 @@
+"""The adaptive policy, which prices each resource by how scarce it is.
+
+Figure 6 allows for weights that follow the state, though the paper's own never do. The constants
+are the same for every network; docs/algorithms.md says how they were chosen.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import pow
+
+from lbag.grooming.policies import Policy
+from lbag.grooming.weights import NEW_LIGHTPATH, STEP, Weights, packed
+from lbag.network.equipment import Bundle, Node
+from lbag.network.lightpath import Lightpath
+from lbag.network.network import Network
+
+_NEW_HOP = 0.15
+_RIDDEN_HOP = 0.08
+_RIDE = 0.24
+_LEAST_SHARE = 0.2
+_SHARE_OF_EXTRA_TIME = 0.65
+_HELD_TRANSCEIVER = 0.7
+
+
+def _channel_price(free: int) -> float:
+    return pow(max(free, 1), -1.1)
+
+
+def _transceiver_price(free: int) -> float:
+    return 2.1 * pow(max(free, 1), -0.9)
+
+
+def _share(riders: int) -> float:
+    """How much of a lightpath's price one more connection pays.
+
+    Joining n others, it keeps the lightpath lit for another 1/(n + 1) of a mean holding time. So
+    traffic gathers on busy lightpaths, and thinly used ones drain and free whole wavelengths.
+    """
+    return _LEAST_SHARE + _SHARE_OF_EXTRA_TIME / (riders + 1)
+
+
+@dataclass(frozen=True)
+class Adaptive(Policy):
+    """The fewer wavelengths or transceivers are free somewhere, the more one of them weighs."""
+
+    def wavelength(self, bundle: Bundle) -> float:
+        return _NEW_HOP + _channel_price(bundle.free_channels)
+
+    def transmitter(self, node: Node) -> float:
+        return _transceiver_price(node.free_transmitters)
+
+    def receiver(self, node: Node) -> float:
+        return _transceiver_price(node.free_receivers)
+
+    def lightpath(self, lightpath: Lightpath) -> float:
+        """A share of what its resources would fetch if it gave them back."""
+        bundles = [hop.bundle for hop in lightpath.hops]
+        ends = bundles[0].source.free_transmitters, bundles[-1].target.free_receivers
+        held = sum(_channel_price(bundle.free_channels + 1) for bundle in bundles)
+        held += _HELD_TRANSCEIVER * sum(_transceiver_price(free + 1) for free in ends)
+        return _RIDE + _RIDDEN_HOP * len(bundles) + _share(len(lightpath.connections)) * held
+
+    def lower_bound(self) -> Policy:
+        return _Floor()
+
+
+@dataclass(frozen=True)
+class _Floor(Policy, static=True):
+    """The lesser of a new lightpath's weights and an existing one's, with everything free."""
+
+    def wavelength(self, bundle: Bundle) -> float:
+        return _RIDDEN_HOP + _LEAST_SHARE * _channel_price(bundle.channels)
+
+    def transmitter(self, node: Node) -> float:
+        return min(_RIDE / 2, _transceiver_price(node.transmitters))
+
+    def receiver(self, node: Node) -> float:
+        return min(_RIDE / 2, _transceiver_price(node.receivers))
+
+
+class AdaptiveWeights(Weights):
+    """`Adaptive`'s weights, kept up to date as the network changes instead of asked for afresh."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network, Adaptive())
+        self._network = network
+        self.transmitter = self._transmitter = [0] * len(network.nodes)
+        self.receiver = self._receiver = [0] * len(network.nodes)
+        self.wavelength = self._wavelength = [0] * len(network.bundles)
+        self.bundles_from = self._edges = [
+            [(bundle, bundle.target.index, 0) for bundle in bundles]
+            for bundles in network.bundles_from
+        ]
+        self._place = {
+            b: place for bundles in network.bundles_from for place, b in enumerate(bundles)
+        }
+        self._held_channel = [0.0] * len(network.bundles)
+        self._held_transmitter = [0.0] * len(network.nodes)
+        self._held_receiver = [0.0] * len(network.nodes)
+        for bundle in network.bundles:
+            self._price_bundle(bundle)
+        for node in network.nodes:
+            self._price_ends(node.index, node.index)
+        network.watchers.append(self)
+
+    def resources_changed(self, lightpath: Lightpath) -> None:
+        for hop in lightpath.hops:
+            self._price_bundle(hop.bundle)
+        self._price_ends(lightpath.tail, lightpath.head)
+        self.stamp = object()
+
+    def riders_changed(self, lightpath: Lightpath) -> None:
+        lightpath.weighed_by = None
+
+    def lightpath(self, lightpath: Lightpath) -> int:
+        held = self._held_transmitter[lightpath.tail] + self._held_receiver[lightpath.head]
+        held_channel, hops = self._held_channel, lightpath.hops
+        for hop in hops:
+            held += held_channel[hop.bundle.index]
+        cost = _RIDE + _RIDDEN_HOP * len(hops) + _share(len(lightpath.connections)) * held
+        lightpath.weight = weight = packed(cost) + (len(hops) + 1) * STEP
+        lightpath.weighed_by = self.stamp
+        return weight
+
+    def _price_bundle(self, bundle: Bundle) -> None:
+        weight, self._held_channel[bundle.index] = _channel_weights(bundle.free_channels)
+        self._wavelength[bundle.index] = weight
+        self._edges[bundle.source.index][self._place[bundle]] = bundle, bundle.target.index, weight
+
+    def _price_ends(self, tail: int, head: int) -> None:
+        free = self._network.free
+        weight, self._held_transmitter[tail] = _transceiver_weights(free.transmitters[tail])
+        self._transmitter[tail] = weight + NEW_LIGHTPATH + STEP
+        self._receiver[head], self._held_receiver[head] = _transceiver_weights(free.receivers[head])
+
+
+@lru_cache(maxsize=4096)
+def _channel_weights(free: int) -> tuple[int, float]:
+    """A wavelength edge's weight, and what a channel counts for in a lightpath that holds it."""
+    return packed(_NEW_HOP + _channel_price(free)) + STEP, _channel_price(free + 1)
+
+
+@lru_cache(maxsize=4096)
+def _transceiver_weights(free: int) -> tuple[int, float]:
+    return packed(_transceiver_price(free)), _HELD_TRANSCEIVER * _transceiver_price(free + 1)

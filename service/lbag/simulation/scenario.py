@@ -1,0 +1,97 @@
+"""One job of a sweep: a simulation, or a search for the load at which a blocking is reached."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from hashlib import sha256
+from importlib.metadata import version
+from math import ceil
+from typing import Any, TypeAlias
+
+from pydantic_core import to_json
+
+from lbag.engine.options import describe_routing
+from lbag.grooming.policies import Policy
+from lbag.grooming.request import DEFAULT_ALGORITHM, DEFAULT_POLICY
+from lbag.grooming.searches import Algorithm
+from lbag.simulation.capacity import load_at
+from lbag.simulation.simulator import simulate
+from lbag.simulation.statistics import SimulationReport
+from lbag_client.models import AssignmentName, NetworkDocument
+from lbag_client.traffic import TrafficModel
+
+FILLING_HOLDING_TIMES = 5  # After this long, an empty network is within 1% of its steady load.
+
+Row: TypeAlias = dict[str, Any]
+"""A job's settings and results, flat, as in the CSV."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """With a `target_tbp`, the traffic's load is only where the search starts."""
+
+    network: NetworkDocument = field(repr=False)
+    traffic: TrafficModel
+    requests: int
+    warmup: int | None = None  # None is long enough to fill the network.
+    seed: int = 0
+    policy: Policy = DEFAULT_POLICY
+    algorithm: Algorithm = DEFAULT_ALGORITHM
+    assignment: AssignmentName = "first-fit"
+    target_tbp: float | None = None
+
+    def key(self) -> str:
+        """The same only for scenarios that give the same result."""
+        facts = version("lbag-pce"), self.network, self.traffic, self._settings()
+        return sha256(to_json(facts)).hexdigest()
+
+    def run(self) -> Row:
+        if self.target_tbp is None:
+            return self._settings() | _flat(self.simulate())
+        load = load_at(self.target_tbp, self.traffic.load, self._tbp_at)
+        found = replace(self, traffic=replace(self.traffic, load=load))
+        return found._settings() | _flat(found.simulate())
+
+    def simulate(self, progress: Callable[[int], None] | None = None) -> SimulationReport:
+        return simulate(
+            self.network,
+            self.traffic.arrivals([node.id for node in self.network.nodes], self.seed),
+            requests=self.requests,
+            warmup=self._warmup,
+            policy=self.policy,
+            algorithm=self.algorithm,
+            assignment=self.assignment,
+            progress=progress,
+        )
+
+    def _tbp_at(self, load: float, share_of_requests: float) -> float:
+        requests = max(ceil(self.requests * share_of_requests), min(self.requests, 5_000))
+        return (
+            replace(self, traffic=replace(self.traffic, load=load), requests=requests)
+            .simulate()
+            .tbp
+        )
+
+    @property
+    def _warmup(self) -> int:
+        return (
+            ceil(FILLING_HOLDING_TIMES * self.traffic.load) if self.warmup is None else self.warmup
+        )
+
+    def _settings(self) -> Row:
+        return {
+            "network": self.network.name,
+            "wavelengths": self.network.wavelengths,
+            **dict.fromkeys(("policy", "alpha", "algorithm", "k", "dpp", "assignment")),
+            **describe_routing(self.policy, self.algorithm, self.assignment),
+            "target_tbp": self.target_tbp,
+            "load": self.traffic.load,
+            "seed": self.seed,
+            "warmup": self._warmup,
+            "requests": self.requests,
+        }
+
+
+def _flat(report: SimulationReport) -> Row:
+    row = asdict(report)
+    by_rate = row.pop("by_rate")
+    return row | {f"blocking_{rate}": of["blocking"] for rate, of in by_rate.items()}

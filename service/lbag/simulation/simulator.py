@@ -1,0 +1,114 @@
+"""The event loop."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from heapq import heappop, heappush
+from itertools import count, islice
+
+from lbag.engine.connection import Connection
+from lbag.engine.engine import Engine
+from lbag.errors import InvalidInput
+from lbag.grooming.policies import Policy
+from lbag.grooming.request import DEFAULT_ALGORITHM, DEFAULT_POLICY, Request
+from lbag.grooming.searches import Algorithm, Query
+from lbag.simulation.statistics import Counts, SimulationReport, batch_sizes, summarize
+from lbag_client.models import AssignmentName, NetworkDocument
+from lbag_client.traffic import Arrival
+
+_PROGRESS_EVERY = 2_000
+_KEPT_QUERIES = 8_192
+
+
+def simulate(
+    network: NetworkDocument,
+    arrivals: Iterable[Arrival],
+    *,
+    requests: int,
+    warmup: int = 0,
+    policy: Policy = DEFAULT_POLICY,
+    algorithm: Algorithm = DEFAULT_ALGORITHM,
+    assignment: AssignmentName = "first-fit",
+    progress: Callable[[int], None] | None = None,
+) -> SimulationReport:
+    """Offer `warmup` arrivals to an empty network, and report on the `requests` after them."""
+    if requests < 1 or warmup < 0:
+        raise InvalidInput("", "requests must be 1 or more, and warmup 0 or more")
+    started = time.process_time()
+    simulator = _Simulator(network, policy, algorithm, assignment)
+    stream, done = iter(arrivals), 0
+
+    def run(size: int) -> Counts:
+        nonlocal done
+        counts = Counts()
+        for offset in range(0, size, _PROGRESS_EVERY):
+            step = min(_PROGRESS_EVERY, size - offset)
+            simulator.offer(islice(stream, step), counts)
+            if counts.offered.total() < offset + step:
+                raise InvalidInput(
+                    "requests", f"the arrivals end before {warmup + requests} are made"
+                )
+            done += step
+            if progress:
+                progress(done)
+        return counts
+
+    run(warmup)
+    batches = [run(size) for size in batch_sizes(requests)]
+    return summarize(batches, simulator.state.network, done, time.process_time() - started)
+
+
+class _Simulator(Engine):
+    """The steps of `connect` and `release`, without ids to check or blocking to explain."""
+
+    def __init__(
+        self,
+        network: NetworkDocument,
+        policy: Policy,
+        algorithm: Algorithm,
+        assignment: AssignmentName,
+    ) -> None:
+        super().__init__(network)
+        self.state = self._state
+        self._departures: list[tuple[float, int, Connection]] = []
+        self._numbers = count()
+
+        def prepare(source: str, destination: str, bandwidth: int) -> tuple[Request, Query]:
+            request = Request(
+                source,
+                destination,
+                bandwidth,
+                policy=policy,
+                algorithm=algorithm,
+                assignment=assignment,
+            )
+            return request, self.state.groomer.query(request)
+
+        lasting = self.state.groomer.keeps_weights_of(policy)
+        self._prepare = lru_cache(_KEPT_QUERIES)(prepare) if lasting else prepare
+
+    def offer(self, arrivals: Iterator[Arrival], counts: Counts) -> None:
+        state, departures, prepare = self.state, self._departures, self._prepare
+        network, answer = state.network, state.groomer.answer
+        bandwidths = []
+        for arrival, number in zip(arrivals, self._numbers, strict=False):
+            now, bandwidth = arrival.time, arrival.bandwidth
+            while departures and departures[0][0] <= now:
+                state.release(heappop(departures)[2], None)
+            bandwidths.append(bandwidth)
+            counts.channels_seen += network.lit_channels
+            counts.lightpaths_seen += len(network.lightpaths)
+
+            request, query = prepare(arrival.source, arrival.destination, bandwidth)
+            path = answer(request, query)
+            if path is None:
+                counts.blocked[bandwidth] += 1
+                continue
+            connection = Connection(str(number), request, path, state.revision + 1, None)
+            state.commit(connection)
+            heappush(departures, (now + arrival.holding_time, number, connection))
+            counts.bandwidth_time += bandwidth * arrival.holding_time
+            for segment in path.segments:
+                counts.virtual_hops += 1
+                counts.physical_hops += len(segment.hops)
+        counts.offered.update(bandwidths)
