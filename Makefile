@@ -3,16 +3,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test test-install lint format openapi bench constraints
+.PHONY: run test test-slow lint format openapi bench constraints
 
 run: .venv/.run
 	$(BIN)/lbag serve $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -m "not install" $(ARGS)
+	$(BIN)/pytest -m "not slow" $(ARGS)
 
-test-install: .venv/.dev
-	$(BIN)/pytest -m install
+test-slow: .venv/.dev
+	$(BIN)/pytest -m slow $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -34,6 +34,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.capacity
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.takeover
 
 constraints: $(BIN)/python
 	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"

@@ -8,6 +8,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from lbag.cli import main  # noqa: E402
 from lbag_client import Client  # noqa: E402
+from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.servers import Clock, serving  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -55,3 +56,10 @@ def lbag(url, monkeypatch, capsys):
         return exit.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    server = Postgres()
+    yield server
+    server.remove()

@@ -1,7 +1,9 @@
 """The asyncio client."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Mapping
+import ssl
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Self, Unpack
 
 import httpx
@@ -10,14 +12,15 @@ from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
 from lbag_client._exchange import (
-    DEFAULT_RETRIES,
     DEFAULT_TIMEOUT,
     DEFAULT_URL,
     Call,
     Exchange,
+    Servers,
     T,
-    base_url,
+    token_header,
 )
+from lbag_client._following import PAUSE_SECONDS, Following
 from lbag_client.models._replies import ConnectionPage, LightpathPage, LinkPage, NodePage
 
 
@@ -26,14 +29,18 @@ class AsyncClient:
 
     def __init__(
         self,
-        url: str = DEFAULT_URL,
+        url: str | Sequence[str] = DEFAULT_URL,
         *,
+        token: str | None = None,
         timeout: float | None = DEFAULT_TIMEOUT,
-        retries: int = DEFAULT_RETRIES,
+        retries: int | None = None,
+        verify: ssl.SSLContext | bool = True,
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
-        self._http = httpx.AsyncClient(base_url=base_url(url), timeout=timeout, transport=transport)
-        self._retries = retries
+        self._servers = Servers(url, retries)
+        self._http = httpx.AsyncClient(
+            headers=token_header(token), timeout=timeout, verify=verify, transport=transport
+        )
 
     async def __aenter__(self) -> Self:
         return self
@@ -61,6 +68,9 @@ class AsyncClient:
         **options: Unpack[_options.ConnectOptions],
     ) -> models.Connection:
         return await self._send(_calls.connect(source, destination, bandwidth, options))
+
+    async def confirm(self, id: str) -> models.Connection:
+        return await self._send(_calls.confirm(id))
 
     async def release(self, id: str) -> None:
         await self._send(_calls.release(id))
@@ -114,6 +124,19 @@ class AsyncClient:
             for item in page.items:
                 yield item
 
+    async def events(self, after: int | None = None) -> AsyncIterator[models.Event]:
+        following = Following(after)
+        while True:
+            _, response = await self._carry_out(following.call(), stream=True)
+            try:
+                with suppress(httpx.RequestError):
+                    async for message in following.opened(response).aiter_sse():
+                        if event := following.received(message):
+                            yield event
+            finally:
+                await response.aclose()
+            await asyncio.sleep(PAUSE_SECONDS)
+
     async def state(self) -> models.Snapshot:
         return await self._send(_calls.state())
 
@@ -125,7 +148,7 @@ class AsyncClient:
 
     async def ready(self) -> bool:
         try:
-            await self._send(_calls.ready(), retries=0)
+            await self._send(_calls.ready())
         except (Unavailable, Unreachable):
             return False
         return True
@@ -136,12 +159,18 @@ class AsyncClient:
             yield page
             call = _calls.next_page(call, page)
 
-    async def _send(self, call: Call[T], retries: int | None = None) -> T:
-        exchange = Exchange(self._http, call, self._retries if retries is None else retries)
+    async def _send(self, call: Call[T]) -> T:
+        result, _ = await self._carry_out(call)
+        return result
+
+    async def _carry_out(self, call: Call[T], stream: bool = False) -> tuple[T, httpx.Response]:
+        exchange = Exchange(self._http, self._servers, call)
         outcome: httpx.Response | httpx.RequestError
         while True:
             try:
-                outcome = await self._http.send(exchange.request)
+                outcome = await self._http.send(exchange.request, stream=stream)
+                if not outcome.is_success:
+                    await outcome.aread()
             except httpx.RequestError as error:
                 outcome = error
             pause = exchange.pause_after(outcome)

@@ -45,6 +45,10 @@ def connect(
     return Call("POST", "/v1/connections", models.Connection, body)
 
 
+def confirm(id: str) -> Call[models.Connection]:
+    return Call("POST", f"{_item_path('connections', id)}/confirm", models.Connection)
+
+
 def release(id: str) -> Call[None]:
     return Call("DELETE", _item_path("connections", id), NoneType)
 
@@ -93,4 +97,4 @@ def graph(options: Mapping[str, Any]) -> Call[models.Graph]:
 
 
 def ready() -> Call[_replies.Health]:
-    return Call("GET", "/readyz", _replies.Health)
+    return Call("GET", "/readyz", _replies.Health, retried=False)

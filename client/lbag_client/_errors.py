@@ -36,6 +36,10 @@ class InvalidRequest(ServiceError):
     """The request is wrong in itself. `problem.errors` names the fields."""
 
 
+class NotAllowed(ServiceError):
+    """The token is missing, wrong, or can only read."""
+
+
 class NotFound(ServiceError):
     """Nothing has this id."""
 
@@ -65,6 +69,8 @@ class Unavailable(ServiceError):
 _BY_CODE: dict[str, type[ServiceError]] = {"blocked": Blocked, "stale_path": StalePath}
 _BY_STATUS: dict[int, type[ServiceError]] = {
     400: InvalidRequest,
+    401: NotAllowed,
+    403: NotAllowed,
     404: NotFound,
     409: Conflict,
     413: InvalidRequest,

@@ -1,5 +1,7 @@
 """One call and its retries, with no I/O: the part that the sync and async clients share."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import uniform
 from typing import Any, Generic, TypeVar, cast
@@ -10,6 +12,7 @@ from pydantic_core import PydanticSerializationError, to_json
 
 from lbag_client._errors import (
     ClientError,
+    ServiceError,
     Timeout,
     UnexpectedReply,
     Unreachable,
@@ -20,10 +23,11 @@ from lbag_client.models import Problem
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 DEFAULT_TIMEOUT = 30.0
-DEFAULT_RETRIES = 4
 
 _FIRST_PAUSE_SECONDS = 0.1
-_LONGEST_PAUSE_SECONDS = 2.0
+_LONGEST_PAUSE_SECONDS = 1.0
+_RETRIES = 4
+_RETRIES_FOR_A_TAKEOVER = 20
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 _TRY_AGAIN = (502, 503, 504)
 
@@ -41,9 +45,12 @@ class Call(Generic[T]):
     query: dict[str, Any] = field(default_factory=dict)
     repeatable: bool = True
     """Whether it is safe to send again when an earlier try may have been carried out."""
+    retried: bool = True
+    read_seconds: float | None = None
+    """For a stream, in place of the client's timeout."""
 
 
-def base_url(url: str) -> httpx.URL:
+def _base_url(url: str) -> httpx.URL:
     try:
         parsed = httpx.URL(url)
     except httpx.InvalidURL as error:
@@ -53,35 +60,80 @@ def base_url(url: str) -> httpx.URL:
     return parsed
 
 
-class Exchange(Generic[T]):
-    """Send `request`; while `pause_after` gives a time, wait that long and send it again."""
+class Servers:
+    """The instances of one service, and the one that answered last."""
 
-    def __init__(self, http: httpx.Client | httpx.AsyncClient, call: Call[T], retries: int) -> None:
-        self._call = call
-        self._retries = retries
+    def __init__(self, urls: str | Sequence[str], retries: int | None) -> None:
+        self.urls = [_base_url(url) for url in ([urls] if isinstance(urls, str) else urls)]
+        if not self.urls:
+            raise unsendable("url: give at least one")
+        usual = _RETRIES if len(self.urls) == 1 else _RETRIES_FOR_A_TAKEOVER
+        self.retries = usual if retries is None else retries
+        self.current = 0
+
+
+def token_header(token: str | None) -> dict[str, str]:
+    if token is None:
+        return {}
+    if not re.fullmatch(r"[!-~]+", token):
+        raise unsendable("token: must be ASCII, not empty, and have no spaces")
+    return {"Authorization": f"Bearer {token}"}
+
+
+class Exchange(Generic[T]):
+    """Send `request`; while `pause_after` gives a time, wait that long and send `request` again."""
+
+    def __init__(
+        self, http: httpx.Client | httpx.AsyncClient, servers: Servers, call: Call[T]
+    ) -> None:
+        self._http, self._servers, self._call = http, servers, call
         self._tries = 0
         self._maybe_done = False
         try:
-            content = None if call.body is None else to_json(call.body, exclude_none=True)
-            headers = {} if content is None else {"Content-Type": "application/json"}
-            self.request = http.build_request(
-                call.method, call.path, params=call.query or None, content=content, headers=headers
-            )
+            self._content = None if call.body is None else to_json(call.body, exclude_none=True)
+            self._aim_at(servers.current)
         except (PydanticSerializationError, UnicodeError, httpx.InvalidURL) as error:
             raise unsendable(f"the request cannot be encoded: {error}") from None
 
+    def _aim_at(self, server: int) -> None:
+        self._server, call = server, self._call
+        self.request = self._http.build_request(
+            call.method,
+            str(self._servers.urls[server]).rstrip("/") + call.path,
+            params=call.query or None,
+            content=self._content,
+            headers=None if self._content is None else {"Content-Type": "application/json"},
+        )
+        if call.read_seconds:
+            self.request.extensions["timeout"]["read"] = call.read_seconds
+
     def pause_after(self, outcome: httpx.Response | httpx.RequestError) -> float | None:
         """How long to wait before the next try, or None if this outcome is final."""
+        servers = self._servers
         if isinstance(outcome, httpx.Response) and outcome.status_code not in _TRY_AGAIN:
+            servers.current = self._server
             return None
-        self._maybe_done |= not isinstance(outcome, _NEVER_SENT)
+        servers.current = (self._server + 1) % len(servers.urls)
+        self._maybe_done |= not self._surely_not_done(outcome)
         self._tries += 1
-        if self._tries > self._retries or (self._maybe_done and not self._call.repeatable):
+        rounds, within_round = divmod(self._tries, len(servers.urls))
+        if rounds > (servers.retries if self._call.retried else 0):
             return None
-        pause = min(_FIRST_PAUSE_SECONDS * (1 << self._tries - 1), _LONGEST_PAUSE_SECONDS)
+        if self._maybe_done and not self._call.repeatable:
+            return None
+        self._aim_at(servers.current)
+        if within_round:
+            return 0
+        pause = min(_FIRST_PAUSE_SECONDS * (1 << min(rounds - 1, 10)), _LONGEST_PAUSE_SECONDS)
         return uniform(pause / 2, pause)
 
-    def result(self, outcome: httpx.Response | httpx.RequestError) -> T:
+    def _surely_not_done(self, outcome: httpx.Response | httpx.RequestError) -> bool:
+        if isinstance(outcome, httpx.RequestError):
+            return isinstance(outcome, _NEVER_SENT)
+        refusal = self._refusal(outcome)
+        return isinstance(refusal, ServiceError) and refusal.code == "standby"
+
+    def result(self, outcome: httpx.Response | httpx.RequestError) -> tuple[T, httpx.Response]:
         if isinstance(outcome, httpx.RequestError):
             kind = Timeout if isinstance(outcome, httpx.TimeoutException) else Unreachable
             cause = str(outcome) or type(outcome).__name__
@@ -91,10 +143,12 @@ class Exchange(Generic[T]):
         if not (outcome.is_success or released):
             raise self._refusal(outcome)
         if not issubclass(self._call.reply, BaseModel):
-            return cast("T", None)
+            return cast("T", None), outcome
         try:
             # Unknown fields are kept, so that a document can be read, edited and sent back whole.
-            return cast("T", self._call.reply.model_validate_json(outcome.content, extra="allow"))
+            return cast(
+                "T", self._call.reply.model_validate_json(outcome.content, extra="allow")
+            ), outcome
         except ValidationError as error:
             raise self._unexpected(outcome) from error
 

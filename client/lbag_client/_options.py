@@ -22,6 +22,7 @@ class ConnectOptions(PathOptions, total=False):
     id: str | None
     path: Path | None
     duration_seconds: float | None
+    hold_seconds: float | None
 
 
 class ConnectionFilters(TypedDict, total=False):

@@ -1,7 +1,9 @@
 """The blocking client."""
 
+import ssl
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Self, Unpack
 
 import httpx
@@ -10,34 +12,39 @@ from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
 from lbag_client._exchange import (
-    DEFAULT_RETRIES,
     DEFAULT_TIMEOUT,
     DEFAULT_URL,
     Call,
     Exchange,
+    Servers,
     T,
-    base_url,
+    token_header,
 )
+from lbag_client._following import PAUSE_SECONDS, Following
 from lbag_client.models._replies import ConnectionPage, LightpathPage, LinkPage, NodePage
 
 
 class Client:
     """A connection to the service. Close it, or use it in a `with` block.
 
-    Each try may take `timeout` seconds. A call that got no answer, or a 503, is tried up to
-    `retries` more times, where that cannot do anything twice.
+    Each try may take `timeout` seconds. After no answer or a 503, a call goes to the next URL, and
+    round them all up to `retries` more times, where that cannot do anything twice.
     """
 
     def __init__(
         self,
-        url: str = DEFAULT_URL,
+        url: str | Sequence[str] = DEFAULT_URL,
         *,
+        token: str | None = None,
         timeout: float | None = DEFAULT_TIMEOUT,
-        retries: int = DEFAULT_RETRIES,
+        retries: int | None = None,
+        verify: ssl.SSLContext | bool = True,
         transport: httpx.BaseTransport | None = None,
     ) -> None:
-        self._http = httpx.Client(base_url=base_url(url), timeout=timeout, transport=transport)
-        self._retries = retries
+        self._servers = Servers(url, retries)
+        self._http = httpx.Client(
+            headers=token_header(token), timeout=timeout, verify=verify, transport=transport
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -67,6 +74,10 @@ class Client:
     ) -> models.Connection:
         """Compute and commit, under a random `id` unless one is given. Raises `Blocked`."""
         return self._send(_calls.connect(source, destination, bandwidth, options))
+
+    def confirm(self, id: str) -> models.Connection:
+        """Make a reservation active. Raises `NotFound` if its hold is over."""
+        return self._send(_calls.confirm(id))
 
     def release(self, id: str) -> None:
         """Tear a connection down. Raises `NotFound`."""
@@ -119,6 +130,20 @@ class Client:
         for page in self._pages(_calls.first_page("nodes", filters, NodePage)):
             yield from page.items
 
+    def events(self, after: int | None = None) -> Iterator[models.Event]:
+        """Every change after a revision, or from when iteration starts. It reconnects as needed."""
+        following = Following(after)
+        while True:
+            _, response = self._carry_out(following.call(), stream=True)
+            try:
+                with suppress(httpx.RequestError):
+                    for message in following.opened(response).iter_sse():
+                        if event := following.received(message):
+                            yield event
+            finally:
+                response.close()
+            time.sleep(PAUSE_SECONDS)
+
     def state(self) -> models.Snapshot:
         """Everything, at one revision."""
         return self._send(_calls.state())
@@ -133,7 +158,7 @@ class Client:
     def ready(self) -> bool:
         """Whether the service answers, and can take changes. It is asked once."""
         try:
-            self._send(_calls.ready(), retries=0)
+            self._send(_calls.ready())
         except (Unavailable, Unreachable):
             return False
         return True
@@ -144,12 +169,18 @@ class Client:
             yield page
             call = _calls.next_page(call, page)
 
-    def _send(self, call: Call[T], retries: int | None = None) -> T:
-        exchange = Exchange(self._http, call, self._retries if retries is None else retries)
+    def _send(self, call: Call[T]) -> T:
+        result, _ = self._carry_out(call)
+        return result
+
+    def _carry_out(self, call: Call[T], stream: bool = False) -> tuple[T, httpx.Response]:
+        exchange = Exchange(self._http, self._servers, call)
         outcome: httpx.Response | httpx.RequestError
         while True:
             try:
-                outcome = self._http.send(exchange.request)
+                outcome = self._http.send(exchange.request, stream=stream)
+                if not outcome.is_success:
+                    outcome.read()
             except httpx.RequestError as error:
                 outcome = error
             pause = exchange.pause_after(outcome)

@@ -52,7 +52,7 @@ def assert_refused(http, response, status, naming):
         ({"bandwith": 4}, "bandwith: unknown field"),
         ({"constraints": {}}, "constraints: unknown field"),
         ({"protection": "dedicated"}, "protection: unknown field"),
-        ({"hold_seconds": 5}, "hold_seconds: unknown field"),
+        ({"hold_seconds": 0}, "hold_seconds"),
     ],
 )
 def test_requests(http, route, fields, naming):
@@ -77,6 +77,8 @@ def a_node(**fields):
             "wavelengths: input should be less than or equal to 1024",
         ),
         (document(["AB"]) | {"grid": {"kind": "flexible"}}, "grid.kind"),
+        (document(["AB"]) | {"grid": {"spacing_ghz": 75}}, "grid.spacing_ghz"),
+        (document(["AB"]) | {"grid": {"first_frequency_thz": 193.11}}, "grid.first_frequency_thz"),
         (document(["AB"]) | {"nodes": [{}] * 5001}, "nodes"),
         (document(["AB"]) | {"links": [{"source": "A", "target": "B"}] * 50_001}, "at most 50000"),
         (a_node(id="B"), "nodes[1].id: 'B' is used twice"),
@@ -138,6 +140,7 @@ def test_a_body_must_be_marked_as_json(http):
         ("/v1/links?node=Bolder", 422, "did you mean 'Boulder'"),
         ("/v1/connections?link=x", 422, "link: there is no link 'x'"),
         ("/v1/graph?policy=sp&alpha=1", 422, "alpha"),
+        ("/v1/events?after=-1", 422, "after"),
         ("/v1/state?format=xml", 422, "format"),
         ("/v1/nodes/%FF", 404, "node"),
         ("/v2/links", 404, "/v2/links"),

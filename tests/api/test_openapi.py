@@ -52,13 +52,14 @@ def test_schemathesis_finds_nothing(url, tmp_path):
     config = ROOT / "tests" / "api" / "schemathesis.toml"
     command = [sys.executable, "-m", "schemathesis.cli", "--config-file", config, "run"]
     options = ["--checks", "all", "--seed", "1", "--max-examples", "30", "--no-color"]
+    options += ["--exclude-path", "/v1/events"]  # Its reply never ends.
 
     run = subprocess.run(
         [*command, f"{url}/openapi.json", *options], cwd=tmp_path, capture_output=True, text=True
     )
 
     assert run.returncode == 0, run.stdout + run.stderr
-    assert f"Tested: {len(OPERATIONS)}" in run.stdout
+    assert f"Tested: {len(OPERATIONS) - 1}" in run.stdout
 
 
 def test_the_docs_page_computes_a_path_with_nothing_from_other_hosts(url):

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from lbag import Blocked, NotFound, Request
-from lbag.api.sequencer import Sequencer
+from lbag.api.service import Service
 from lbag.store.errors import StoreError
 from lbag.store.store import Store
 from tests.support.networks import engine_on
@@ -24,12 +24,13 @@ class HeldStore(Store):
         if what in self.broken:
             raise StoreError(f"cannot {what}")
 
-    def write(self, delta):
+    def write(self, *arguments):
         assert self.go.wait(30)
         self._fail_if("write")
-        super().write(delta)
+        events = super().write(*arguments)
         self.writes += 1
         self._fail_if("acknowledge")
+        return events
 
     def load(self):
         self._fail_if("load")
@@ -46,7 +47,7 @@ def store(db):
 
 @pytest.fixture
 def sequencer(store):
-    return Sequencer(store, store.load())
+    return Service().new_sequencer(store, store.load())
 
 
 async def started(coroutine):
@@ -73,6 +74,7 @@ def test_no_answer_shows_a_change_before_it_is_stored(store, sequencer):
             await started(connect(sequencer, "b")),
         ]
         assert not any(answer.done() for answer in answers)
+        assert sequencer.history.after(0) == []
         store.go.set()
         return await asyncio.gather(*answers, return_exceptions=True)
 
@@ -118,7 +120,7 @@ def test_a_write_that_failed_after_it_landed_is_found_by_a_retry(store, sequence
         with pytest.raises(StoreError):
             await connect(sequencer, "a")
         assert await connect(sequencer, "a") == "a"
-        assert sequencer.engine.revision == 1
+        assert sequencer.engine.revision == len(sequencer.history.after(0)) == 1
 
     asyncio.run(scenario())
 

@@ -1,6 +1,7 @@
 """Whatever is done in whatever order, nothing is used twice and nothing leaks."""
 
 from contextlib import suppress
+from math import inf
 from random import Random
 from tempfile import TemporaryDirectory
 
@@ -24,6 +25,7 @@ options = st.fixed_dictionaries(
         "algorithm": st.sampled_from([Exact(), CGSP(2), Layered(), Overlay()]),
         "assignment": st.sampled_from(["first-fit", "random", "most-used", "least-used"]),
         "duration_seconds": st.none() | st.integers(1, 5),
+        "hold_seconds": st.none() | st.integers(1, 3),
     }
 )
 
@@ -40,14 +42,15 @@ class Pce(RuleBasedStateMachine):
         self.store.create(state := new_state(random_network(random, most_nodes=5)))
         self.engine = JournaledEngine.on(state)
         self.now = 0
-        self.deadlines = {}  # The model: each live connection, and when it expires.
+        self.deadlines = {}  # The model: each live connection, and when its duration and hold end.
         self.quotes = []
 
     def _connect(self, request, **given):
         with suppress(lbag.Blocked, lbag.StalePath):
             id = self.engine.connect(request, now=self.now, **given).id
             assert id not in self.deadlines
-            self.deadlines[id] = request.duration_seconds and self.now + request.duration_seconds
+            times = request.duration_seconds, request.hold_seconds
+            self.deadlines[id] = [self.now + (seconds or inf) for seconds in times]
 
     @rule(random=randoms, options=options, times=st.integers(1, 6))
     def connect(self, random, options, times):
@@ -73,11 +76,18 @@ class Pce(RuleBasedStateMachine):
         self.engine.release(id, now=self.now)
         del self.deadlines[id]
 
+    @precondition(lambda self: self.deadlines)
+    @rule(random=randoms)
+    def confirm(self, random):
+        id = random.choice(sorted(self.deadlines))
+        assert self.engine.confirm(id).state == "active"
+        self.deadlines[id] = [self.deadlines[id][0], inf]
+
     @rule()
     def a_second_passes(self):
         self.now += 1
         self.engine.expire(self.now)
-        self.deadlines = {id: at for id, at in self.deadlines.items() if not at or at > self.now}
+        self.deadlines = {id: at for id, at in self.deadlines.items() if min(at) > self.now}
 
     @rule(random=randoms)
     def replace_the_network(self, random):
@@ -97,6 +107,7 @@ class Pce(RuleBasedStateMachine):
             for _ in range(3):
                 self.connect(random, options, 2)
                 if self.deadlines:
+                    self.confirm(random)
                     self.release(random)
                 if random.random() < 0.2:
                     self.replace_the_network(random)
@@ -121,7 +132,10 @@ class Pce(RuleBasedStateMachine):
     @invariant()
     def the_books_balance(self):
         audit_engine(self.engine)
-        assert self.engine.connections.keys() == self.deadlines.keys()
+        states = {
+            id: "active" if hold == inf else "reserved" for id, (_, hold) in self.deadlines.items()
+        }
+        assert {id: c.state for id, c in self.engine.connections.items()} == states
 
     def teardown(self):
         if not hasattr(self, "engine"):

@@ -1,9 +1,4 @@
-"""Opening, refusing and filling databases."""
-
-import shutil
-import sqlite3
-from contextlib import closing
-from pathlib import Path
+"""What holds for every kind of database."""
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -14,94 +9,100 @@ from lbag import Request
 from lbag.engine.journaled import JournaledEngine
 from lbag.store import schema
 from lbag.store.errors import StoreError
-from lbag.store.rows import Delta
 from lbag.store.store import Store
 from tests.support.oracle import as_json
 from tests.support.servers import new_state
+from tests.support.stores import connect_many, fill, save, sql
 
 
-def save(store, engine):
-    delta = Delta()
-    delta.add(engine.take_changes(), engine.state)
-    store.write(delta)
-
-
-def connect_many(engine, count):
-    for number in range(count):
-        engine.connect(Request("Seattle", list(engine.nodes)[1 + number % 13], 1))
-
-
-def sql(db, statement):
-    with closing(sqlite3.connect(db)) as connection, connection:
-        return connection.execute(statement).fetchall()
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    if request.param == "sqlite":
+        return str(tmp_path / "lbag.db")
+    return request.getfixturevalue("postgres").new_database()
 
 
 @pytest.fixture
 def filled(db):
-    engine = JournaledEngine.on(new_state())
-    connect_many(engine, 100)
-    with Store(str(db)) as store:
-        store.create(engine.state)
-    return db
+    return fill(db)
 
 
-def assert_refused_and_untouched(db, message):
-    before = db.read_bytes()
-    with pytest.raises(StoreError, match=message), Store(str(db)) as store:
+def assert_refused(db, message):
+    with pytest.raises(StoreError, match=message), Store(db) as store:
         store.load()
-    assert db.read_bytes() == before
 
 
 def test_the_migrations_lead_to_the_schema(filled):
-    engine = create_engine(f"sqlite:///{filled}")
+    url = (
+        filled.replace("postgresql:", "postgresql+psycopg:")
+        if "://" in filled
+        else f"sqlite:///{filled}"
+    )
+    engine = create_engine(url)
     with engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
     engine.dispose()
 
 
-def test_commits_are_synced_to_the_disk(db):
-    with Store(f"sqlite:///{db}") as store:
-        raw = store._db.connection.driver_connection
-        settings = [
-            raw.execute(f"PRAGMA {name}").fetchone() for name in ("journal_mode", "synchronous")
-        ]
-        assert settings == [("wal",), (2,)]
+def test_every_kind_of_change_is_read_back_with_its_event(filled):
+    with Store(filled) as store:
+        engine = JournaledEngine.on(store.load())
+        held = Request("Boulder", "Ithaca", 16, hold_seconds=0.1, duration_seconds=1 / 3)
+        engine.connect(held, id="100% 'São' \\ Paulo", now=1.8e9)
+        engine.connect(held, id="confirmed", now=1.8e9)
+        events = save(store, engine)
+        engine.confirm("confirmed")
+        engine.replace_network(engine.network.model_copy(update={"wavelengths": 20}))
+        for number in range(1, 60):
+            engine.release(f"auto-{number}", now=1.8e9 + number)
+        events += save(store, engine)
+
+    with Store(filled) as store:
+        assert as_json(JournaledEngine.on(store.load())) == as_json(engine)
+        assert store.load_events() == events
+    assert len(events) == 63
 
 
-def test_a_second_holder_is_refused_under_any_name_until_the_first_closes(filled, tmp_path):
-    alias = tmp_path / "alias.db"
-    alias.symlink_to(filled)
-    with Store(str(filled)), pytest.raises(StoreError, match="in use by another process"):
-        Store(str(alias))
-    with Store(str(alias)) as store:
+def test_a_second_holder_is_refused_until_the_first_closes(filled):
+    with Store(filled):
+        assert_refused(filled, "in use by another process")
+    with Store(filled) as store:
         assert len(store.load().connections) == 100
+
+
+def test_a_write_from_another_revision_is_fenced_out(filled):
+    with Store(filled) as store:
+        engine = JournaledEngine.on(store.load())
+        store._revision -= 1
+        connect_many(engine, 1)
+        with pytest.raises(StoreError, match="no longer ours"):
+            save(store, engine)
+        assert len(store.load().connections) == 100
+
+
+def test_old_events_leave_the_database(filled):
+    with Store(filled) as store:
+        engine = JournaledEngine.on(store.load())
+        for _ in range(4):
+            for _ in range(600):
+                engine.release(engine.connect(Request("Boulder", "Ithaca", 1)).id)
+            latest = save(store, engine, oldest_event=engine.revision - 1500)
+
+        kept = store.load_events()
+
+    assert 1500 <= len(kept) < 3500
+    assert kept[-1200:] == latest
 
 
 def test_a_newer_schema_is_refused(filled):
     sql(filled, "UPDATE alembic_version SET version_num = '9999'")
-    assert_refused_and_untouched(filled, r"newer schema \('9999'\).*upgrade")
+    assert_refused(filled, r"newer schema \('9999'\).*upgrade")
 
 
-@pytest.mark.parametrize("table", ["recipes (name)", "alembic_version (version_num)"])
+@pytest.mark.parametrize("table", ["recipes (name text)", "alembic_version (version_num text)"])
 def test_another_programs_database_is_refused(db, table):
     sql(db, f"CREATE TABLE {table}")
-    assert_refused_and_untouched(db, "another program's database")
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [
-        lambda data: b"some text, saved over it\n" * 100,
-        lambda data: b"x",
-        lambda data: data[: len(data) // 2],
-        lambda data: data[:-8192] + b"\xff" * 8192,
-        lambda data: data.replace(b'"segments"', b'"segm\xff\x00ts"', 1),
-        lambda data: data.replace(b'"bandwidth":1', b'"bandwidth":0', 1),
-    ],
-)
-def test_a_corrupt_file_is_refused(filled, damage):
-    filled.write_bytes(damage(filled.read_bytes()))
-    assert_refused_and_untouched(filled, "damaged|corrupt")
+    assert_refused(db, "another program's database")
 
 
 @pytest.mark.parametrize(
@@ -120,51 +121,18 @@ def test_a_corrupt_file_is_refused(filled, damage):
 )
 def test_rows_that_do_not_add_up_are_refused(filled, statement):
     sql(filled, statement)
-    assert_refused_and_untouched(filled, "is damaged")
-
-
-@pytest.mark.parametrize(
-    ("location", "message"),
-    [
-        ("{}/no/such/folder.db", "its folder must exist"),
-        ("{}", "cannot be opened"),
-        (":memory:", "survives a restart"),
-        (
-            "mysql://me:secret@127.0.0.1/pce",
-            "^--db: mysql:// is not supported; give the path of an SQLite file$",
-        ),
-    ],
-)
-def test_a_bad_location(tmp_path, location, message):
-    with pytest.raises(StoreError, match=message):
-        Store(location.format(tmp_path))
+    assert_refused(filled, "is damaged")
 
 
 def test_only_an_empty_database_is_filled(filled):
-    with Store(str(filled)) as store:
+    with Store(filled) as store:
         with pytest.raises(StoreError, match="not empty"):
             store.create(new_state())
         assert len(store.load().connections) == 100
 
 
-def test_a_write_that_does_not_fit_leaves_the_stored_state_whole(filled):
-    with Store(str(filled)) as store:
-        engine = JournaledEngine.on(store.load())
-        before = as_json(engine)
-        store._db.connection.driver_connection.execute("PRAGMA max_page_count = 1")
-        engine.release("auto-1", now=0)
-        connect_many(engine, 100)
-
-        with pytest.raises(StoreError, match="the disk is full"):
-            save(store, engine)
-        with pytest.raises(StoreError, match="the disk is full"):
-            store.probe()
-
-        assert as_json(JournaledEngine.on(store.load())) == before
-
-
 def test_forgotten_ids_leave_the_database(filled):
-    with Store(str(filled)) as store:
+    with Store(filled) as store:
         engine = JournaledEngine.on(store.load())
         engine.release("auto-1", now=10)
         save(store, engine)
@@ -173,52 +141,3 @@ def test_forgotten_ids_leave_the_database(filled):
         save(store, engine)
 
     assert sql(filled, "SELECT id FROM ended_ids") == [("auto-2",)]
-
-
-@pytest.fixture
-def crashed(db, tmp_path):
-    """The files as a kill would leave them, with 20 connections in the write-ahead log."""
-    copy = tmp_path / "crashed.db"
-    with Store(str(db)) as store:
-        store.create(state := new_state())
-        engine = JournaledEngine.on(state)
-        for _ in range(20):
-            connect_many(engine, 1)
-            save(store, engine)
-        for suffix in ("", "-wal"):
-            shutil.copy(f"{db}{suffix}", f"{copy}{suffix}")
-    return copy, Path(f"{copy}-wal")
-
-
-def flip(file, share):
-    data = bytearray(file.read_bytes())
-    data[int(share * (len(data) - 1))] ^= 0xFF
-    file.write_bytes(data)
-
-
-@pytest.mark.parametrize("share", [0, 0.1, 0.7])
-def test_a_log_that_is_damaged_before_its_end_is_refused(crashed, share):
-    db, log = crashed
-    flip(log, share)
-    assert_refused_and_untouched(db, "crashed.db-wal has a bad block")
-
-
-def test_an_emptied_file_beside_its_log_is_refused(crashed):
-    crashed[0].write_bytes(b"")
-    assert_refused_and_untouched(crashed[0], "cut short")
-
-
-def test_a_torn_last_transaction_is_dropped(crashed):
-    db, log = crashed
-    flip(log, 1)
-    with Store(str(db)) as store:
-        assert len(store.load().connections) == 19
-
-
-def test_nothing_is_acknowledged_into_a_deleted_file(filled):
-    with Store(str(filled)) as store:
-        engine = JournaledEngine.on(store.load())
-        connect_many(engine, 1)
-        filled.unlink()
-        with pytest.raises(StoreError, match="deleted or moved"):
-            save(store, engine)

@@ -72,7 +72,7 @@ def layered_graph(state, bandwidth, weights, *, full_conversion=False, transceiv
             if free and w not in link["reserved_wavelengths"]:
                 graph.add_edge((tail, w, "out"), (head, w, "in"), weight=link_weight(link) + STEP)
     for lightpath in state["lightpaths"]:
-        if lightpath["free"] >= bandwidth:
+        if lightpath["free"] >= bandwidth and lightpath["state"] == "up":
             hops = sum(link_weight(links[hop["link"]]) + STEP for hop in lightpath["hops"])
             graph.add_edge(
                 (lightpath["source"], "lightpath", "out"),
@@ -146,6 +146,8 @@ def audit(state):
             assert segment["source"] == at
             assert segment["hops"] == lightpaths[segment["lightpath"]]["hops"]
             carried[segment["lightpath"]] += connection["bandwidth"]
+            pending = segment["new"] and connection["state"] == "reserved"
+            assert lightpaths[segment["lightpath"]]["state"] == ("pending" if pending else "up")
             at = segment["destination"]
         assert at == connection["destination"]
     for id, lightpath in lightpaths.items():

@@ -13,10 +13,12 @@ from pathlib import Path
 import uvicorn
 
 from lbag import load_network
+from lbag.api import roles
+from lbag.api.access import Access
 from lbag.api.app import create_app
-from lbag.api.sequencer import Sequencer
+from lbag.api.gate import Gate
+from lbag.api.server import Server
 from lbag.api.service import Service
-from lbag.engine.options import Defaults
 from lbag.engine.state import State
 from lbag.network.network import Network
 from lbag.store.store import Store
@@ -34,6 +36,11 @@ def wait_until(condition, seconds=30):
     return result
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
 def new_state(network=None):
     return State(Network(network or load_network("nsf")))
 
@@ -47,13 +54,17 @@ class Clock:
 
 
 @contextmanager
-def serving(db, clock=time.time, network=None):
+def serving(db, clock=time.time, network=None, access=None, **settings):
     """Yields the URL."""
     with Store(str(db)) as store, socket.create_server(("127.0.0.1", 0)) as listener:
-        if not (state := store.load()):
-            store.create(state := new_state(network))
-        app = create_app(Service(Sequencer(store, state, clock), Defaults()))
-        server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="on"))
+        service = Service(clock=clock, **settings)
+        app = create_app(
+            service, roles.active(service, roles.open_sequencer(service, store, network))
+        )
+        config = uvicorn.Config(
+            Gate(app, access or Access(), service.metrics), log_config=None, lifespan="on"
+        )
+        server = Server(config, service)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         try:
@@ -74,7 +85,7 @@ def server_process(*options, command=LBAG, env=None, cwd=None):
     ) as process:
         try:
             process.greeting = ""
-            while not (found := re.search(r"(http://\S+)/docs", process.greeting)):
+            while not (found := re.search(r"(https?://\S+)/docs", process.greeting)):
                 line = process.stderr.readline()
                 assert line, f"the server did not start: {process.greeting}"
                 process.greeting += line

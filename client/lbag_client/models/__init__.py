@@ -5,6 +5,7 @@ from lbag_client.models._path import Hop, Path, Segment
 from lbag_client.models._replies import (
     BatchResult,
     ComputedPath,
+    Event,
     FieldError,
     Graph,
     GraphEdge,
@@ -43,6 +44,7 @@ __all__ = [
     "Conversion",
     "Direction",
     "EndedId",
+    "Event",
     "FieldError",
     "Graph",
     "GraphEdge",

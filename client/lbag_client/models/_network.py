@@ -13,6 +13,8 @@ MAX_LINKS = 50_000
 MAX_WAVELENGTHS = 1_024
 MAX_FIBERS = 1_000
 MAX_COUNT = 1_000_000
+GRID_ANCHOR_GHZ = 193_100
+_GRID_SPACINGS_GHZ = (100, 50, 25, 12.5)
 
 Wavelength = Annotated[int, Field(ge=0, lt=MAX_WAVELENGTHS)]
 WavelengthPair = Annotated[list[Wavelength], Field(min_length=2, max_length=2)]
@@ -78,9 +80,22 @@ class LinkSpec(Strict):
 
 
 class Grid(Strict):
-    """How the spectrum is divided."""
+    """Where the wavelengths lie on the fixed DWDM grid of ITU-T G.694.1."""
 
     kind: Literal["fixed"] = "fixed"
+    spacing_ghz: float = Field(default=50, ge=12.5, le=100)
+    """100, 50, 25 or 12.5."""
+    first_frequency_thz: float = Field(default=191.3, ge=100, le=300)
+    """That of wavelength 0, from which they rise."""
+
+    @model_validator(mode="after")
+    def _on_the_itu_grid(self) -> Self:
+        if self.spacing_ghz not in _GRID_SPACINGS_GHZ:
+            refuse("spacing_ghz", "must be 100, 50, 25 or 12.5")
+        steps = (self.first_frequency_thz * 1000 - GRID_ANCHOR_GHZ) / self.spacing_ghz
+        if abs(steps - round(steps)) > 1e-6:
+            refuse("first_frequency_thz", "must be a whole number of spacings from 193.1 THz")
+        return self
 
 
 class NetworkDocument(Strict):

@@ -38,6 +38,10 @@ class Hop(Strict):
     target: Id
     fiber: int = Field(ge=0)
     wavelength: int = Field(ge=0)
+    frequency_thz: float | None = None
+    """Its ITU-T G.694.1 frequency, if the network has a `grid`."""
+    label: int | None = None
+    """Its 32-bit RFC 6205 label, if the network has a `grid`."""
 
 
 class Segment(Strict):

@@ -153,6 +153,22 @@ class Graph(Reply):
     edges: list[GraphEdge]
 
 
+class Event(Reply):
+    """One change, as the data of a server-sent event."""
+
+    type: str = Field(examples=["connection.created"])
+    """An open set: `connection.created`, `connection.confirmed`, `connection.released`,
+    `network.replaced`, or `resync`, which says that events were missed."""
+    revision: int
+    connection_id: str | None = None
+    connection: Connection | None = None
+    """As it is after the change, unless it was released."""
+    cause: str | None = Field(default=None, examples=["requested", "expired", "unconfirmed"])
+    """Why it was released. An open set."""
+    torn_down: list[str] = Field(default_factory=list)
+    """The lightpaths that a release left empty."""
+
+
 class Health(Reply):
     """The answer of a health check that passed."""
 

@@ -70,6 +70,8 @@ class ConnectionRequest(PathRequest):
     """What `/v1/paths` gave: commit exactly this, or fail with `stale_path`."""
     duration_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
     """Release the connection after this long."""
+    hold_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
+    """Only reserve the connection, and release it unless it is confirmed within this time."""
 
 
 class Operation(Strict):

@@ -13,7 +13,7 @@ _EXAMPLE_DEMAND = {"source": "Seattle", "destination": "Palo Alto", "bandwidth":
 _EXAMPLE_CONNECTION: dict[str, Any] = {
     "id": "auto-2",
     **_EXAMPLE_DEMAND,
-    "state": "active",
+    "state": "reserved",
     "path": EXAMPLE_PATH,
     "request": {
         **_EXAMPLE_DEMAND,
@@ -21,9 +21,12 @@ _EXAMPLE_CONNECTION: dict[str, Any] = {
         "alpha": 1,
         "algorithm": "exact",
         "assignment": "first-fit",
+        "duration_seconds": 3600,
+        "hold_seconds": 30,
     },
     "revision": 2,
     "expires_at": "2030-01-01T12:00:00Z",
+    "hold_expires_at": "2030-01-01T11:00:30Z",
 }
 
 
@@ -49,6 +52,7 @@ class ResolvedRequest(Reply):
     dpp: bool | None = None
     assignment: str
     duration_seconds: float | None = None
+    hold_seconds: float | None = None
 
 
 class Connection(Reply):
@@ -60,7 +64,7 @@ class Connection(Reply):
     source: str
     destination: str
     bandwidth: int
-    state: str = Field(examples=["active"])
+    state: str = Field(examples=["active", "reserved"])
     """An open set."""
     path: Path | None
     """What carries the traffic. An `active` connection always has one."""
@@ -69,6 +73,8 @@ class Connection(Reply):
     """The revision that made the connection."""
     expires_at: Time | None
     """When it will be released, if it has a duration."""
+    hold_expires_at: Time | None
+    """While it is `reserved`: when it will be released unless it is confirmed."""
 
 
 class Lightpath(Reply):
@@ -81,8 +87,8 @@ class Lightpath(Reply):
     capacity: int
     free: int
     """Units that no connection uses."""
-    state: str = Field(examples=["up"])
-    """An open set."""
+    state: str = Field(examples=["up", "pending"])
+    """An open set. Nothing more is groomed onto one that is `pending`."""
     connections: list[str]
     """The ids of the connections that ride it."""
 

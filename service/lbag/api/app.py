@@ -1,8 +1,8 @@
 """The FastAPI application."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 from lbag.api import (
     batch,
     connections,
+    events,
     graph,
     health,
     lightpaths,
@@ -29,27 +30,34 @@ wavelengths under any conversion capability, and stores every change before it a
 Requests are strict: an unknown field is refused. Replies grow: ignore fields that you do not know,
 and treat `state`, `code` and `reason` as open sets. Every error is `application/problem+json`.
 Any route can also give 405 `method_not_allowed`, or 500 `internal_error` for a bug.
+
+A service that was started with a token needs it, or the read-only one, as a bearer token.
 """
 # Routes are tried in this order, so the busiest come first.
-_RESOURCES = (paths, connections, batch, lightpaths, links, nodes, network, state, graph, health)
+_RESOURCES = (
+    paths,
+    connections,
+    batch,
+    lightpaths,
+    links,
+    nodes,
+    network,
+    state,
+    events,
+    graph,
+    health,
+)
 
 
-def create_app(service: Service | None) -> FastAPI:
-    """Without a service, the application can only describe itself."""
-
-    @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        assert service
-        async with service.sequencer.running():
-            yield
-
+def create_app(service: Service, role: AbstractAsyncContextManager[None]) -> FastAPI:
+    """`role` lasts while the application runs, and makes the service active when it may be."""
     app = FastAPIOffline(
         title="lbag-pce",
         version=version("lbag-pce"),
         description=_DESCRIPTION,
         # One flat list, because each included router adds to the cost of every request.
         routes=[route for resource in _RESOURCES for route in resource.router.routes],
-        lifespan=lifespan,
+        lifespan=lambda _: role,
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
@@ -57,4 +65,20 @@ def create_app(service: Service | None) -> FastAPI:
     )
     app.state.service = service
     answer_errors_as_problems(app)
+    _declare_tokens(app)
     return app
+
+
+def _declare_tokens(app: FastAPI) -> None:
+    """`Gate` checks them before any route is chosen, so FastAPI does not know of them."""
+    generate = app.openapi
+
+    def with_tokens() -> dict[str, Any]:
+        document = generate()
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        for operation in (op for path in document["paths"].values() for op in path.values()):
+            if "401" in operation["responses"]:
+                operation["security"] = [{"token": []}, {}]
+        return document
+
+    app.openapi = with_tokens  # type: ignore[method-assign]

@@ -44,7 +44,7 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
         try:
             with engine.atomic() if body.atomic else nullcontext():
                 for index, operation in enumerate(body.operations):
-                    result = _apply(engine, operation, offers, service.sequencer.clock())
+                    result = _apply(engine, operation, offers, service.clock())
                     if body.atomic and "problem" in result:
                         raise _Undone(index, result["problem"])
                     results.append(result)

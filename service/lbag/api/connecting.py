@@ -1,5 +1,6 @@
 """Connecting, as a single request and a batch both do it."""
 
+import time
 from dataclasses import dataclass, field
 
 from lbag.api.service import Service
@@ -25,13 +26,16 @@ class Offers:
         state = engine.state
         revision = state.revision
         request = self.service.defaults.resolve(
-            asked, state.network.document, asked.duration_seconds
+            asked, state.network.document, asked.duration_seconds, asked.hold_seconds
         )
+        started = time.perf_counter()
         try:
             connection = engine.connect(request, id=asked.id, path=asked.path, now=now)
         except Blocked as blocked:
             self.outcomes.append((request.bandwidth, blocked.reason))
             raise
+        finally:
+            self.service.metrics.compute_seconds.observe(time.perf_counter() - started)
         if state.revision == revision:
             return 200, describe_connection(connection)
         self.outcomes.append((request.bandwidth, None))
@@ -42,4 +46,4 @@ class Offers:
 
     def count(self) -> None:
         for bandwidth, blocked_reason in self.outcomes:
-            self.service.tally.add(bandwidth, blocked_reason)
+            self.service.metrics.tally.add(bandwidth, blocked_reason)

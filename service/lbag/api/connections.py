@@ -59,6 +59,22 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
     return json_reply(connection, status, {"Location": location})
 
 
+@router.post(
+    "/connections/{id:id}/confirm",
+    response_model=models.Connection,
+    responses=documented("not_found"),
+)
+async def confirm_connection(request: Request, id: ItemId) -> Response:
+    """Make a reservation active. Doing so again changes nothing. An ended hold is 404."""
+    sequencer = service_of(request).sequencer
+
+    def confirm(engine: JournaledEngine) -> Response:
+        engine.expire(sequencer.clock())
+        return json_reply(describe_connection(engine.confirm(id)))
+
+    return await sequencer.write(confirm)
+
+
 @router.delete("/connections/{id:id}", status_code=204, responses=documented("not_found"))
 async def release_connection(request: Request, id: ItemId) -> Response:
     """Tear a connection down, with every lightpath that this leaves empty."""
@@ -99,7 +115,7 @@ async def list_connections(
 
         def matches(connection: Connection) -> bool:
             return (
-                query.state in (None, "active")
+                query.state in (None, connection.state)
                 and (not source or connection.request.source == source.id)
                 and (not destination or connection.request.destination == destination.id)
                 and (not link or any(lp.crosses(link) for lp in connection.lightpaths))

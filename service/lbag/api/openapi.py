@@ -2,13 +2,15 @@
 
 import json
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from lbag.api.app import create_app
+from lbag.api.service import Service
 
 
 def document_text() -> str:
-    return json.dumps(create_app(None).openapi(), indent=2) + "\n"
+    return json.dumps(create_app(Service(), nullcontext()).openapi(), indent=2) + "\n"
 
 
 if __name__ == "__main__":

@@ -22,7 +22,9 @@ async def compute_path(request: Request, body: PathRequest) -> Response:
     service = service_of(request)
 
     def compute(engine: JournaledEngine) -> Response:
-        path = engine.compute(service.defaults.resolve(body, engine.state.network.document))
+        resolved = service.defaults.resolve(body, engine.state.network.document)
+        with service.metrics.compute_seconds.time():
+            path = engine.compute(resolved)
         return json_reply({"revision": engine.revision, "path": describe_path(path)})
 
     return await service.sequencer.read(compute, slow=service.may_take_long(body))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.routing import Match
+from starlette.routing import Route
 
 from lbag.api.replies import json_reply
 from lbag.engine.views import View
@@ -28,6 +28,16 @@ _KINDS = {
         400,
         "The body is not JSON, or is nested too deeply.",
         "body: expected value at line 1 column 1",
+    ),
+    "unauthorized": _Kind(
+        401,
+        "The service has a token, and the request does not.",
+        "Authorization: a valid bearer token is required",
+    ),
+    "forbidden": _Kind(
+        403,
+        "The token can only read, or the request is from another site's page.",
+        "Authorization: this token can only read",
     ),
     "not_found": _Kind(404, "Nothing has this id.", "there is no connection 'auto-7'"),
     "method_not_allowed": _Kind(405, "The route has no such method.", "PUT is not allowed here"),
@@ -86,10 +96,17 @@ _KINDS = {
         "The database cannot be written. Try again, with the same `id`.",
         "the change failed: the database lbag.db cannot be written: the disk is full",
     ),
+    "standby": _Kind(
+        503,
+        "Another instance is active, or none is. Nothing was done.",
+        "this instance is a standby",
+    ),
     "internal_error": _Kind(500, "A fault in the service.", "see the service's log"),
 }
 _TITLES = {
     400: "Bad Request",
+    401: "Unauthorized",
+    403: "Forbidden",
     404: "Not Found",
     405: "Method Not Allowed",
     409: "Conflict",
@@ -99,7 +116,7 @@ _TITLES = {
     500: "Internal Server Error",
     503: "Service Unavailable",
 }
-_METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
 class Refusal(Exception):
@@ -120,9 +137,7 @@ def problem_of(error: LbagError) -> View:
 
 
 def problem_reply(body: View, headers: Mapping[str, str] | None = None) -> Response:
-    if body["status"] == 503:
-        headers = {"Retry-After": "1"}
-    return json_reply(body, body["status"], headers, MEDIA_TYPE)
+    return json_reply(body, body["status"], headers or _HEADERS.get(body["status"]), MEDIA_TYPE)
 
 
 def documented(*codes: str) -> dict[int | str, dict[str, Any]]:
@@ -168,12 +183,9 @@ def answer_errors_as_problems(app: FastAPI) -> None:
                 problem("not_found", f"there is no route {request.scope['path']!r}")
             )
         # Starlette's own header lists only the first of the routes that share a path.
-        allowed = [
-            method
-            for method in _METHODS
-            for route in app.routes
-            if route.matches({**request.scope, "method": method})[0] is Match.FULL
-        ]
+        routes = [route for route in app.routes if isinstance(route, Route)]
+        path = next((r.path for r in routes if r.path_regex.match(request.scope["path"])), None)
+        allowed = sorted(method for r in routes if r.path == path for method in r.methods or ())
         body = problem("method_not_allowed", f"{request.method} is not allowed here")
         return problem_reply(body, {"Allow": ", ".join(allowed)})
 

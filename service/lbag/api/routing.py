@@ -53,6 +53,8 @@ def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
         prefix=prefix,
         tags=[tag],
         route_class=_Route,
-        responses=documented("invalid_request", "storage_failed"),
+        responses=documented(
+            "unauthorized", "forbidden", "invalid_request", "storage_failed", "standby"
+        ),
         generate_unique_id_function=lambda route: route.name,
     )

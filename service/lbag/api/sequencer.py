@@ -6,9 +6,11 @@ import time
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
+from contextvars import Context
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
+from lbag.api.history import History
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.state import State
 from lbag.errors import LbagError
@@ -34,6 +36,12 @@ class _Group:
     failure: str | None = None
 
 
+class NotActive(LbagError):
+    """This instance does not hold the database, and has done nothing with the request."""
+
+    code = "standby"
+
+
 class _RolledBack(StoreError):
     """What an operation did or saw never reached the disk."""
 
@@ -46,14 +54,24 @@ class Sequencer:
     stored. If a write fails, memory is loaded again from the store.
     """
 
-    def __init__(self, store: Store, state: State, clock: Callable[[], float] = time.time) -> None:
+    def __init__(
+        self,
+        store: Store,
+        state: State,
+        history: History,
+        clock: Callable[[], float],
+        note_commit_seconds: Callable[[float], None],
+    ) -> None:
+        self.history = history
         self.clock = clock
+        self._note_commit_seconds = note_commit_seconds
         self.engine = JournaledEngine.on(state)
         self.fault: str | None = None  # Why the last write failed, until one works again.
         self._store = store
         self._disk = ThreadPoolExecutor(1, thread_name_prefix="lbag-store")
         self._turn = asyncio.Lock()
         self._stale = False  # Memory is ahead of the store, and has yet to be loaded again.
+        self._retired = False
         self._filling: _Group | None = None
         self._newest: _Group | None = None  # Of the groups that are not yet stored.
         self._writer: asyncio.Task[None] | None = None
@@ -67,11 +85,16 @@ class Sequencer:
             yield
         finally:
             timer.cancel()
+            self.history.close()
             async with self._turn:  # An operation may still be running in its thread.
-                pass
+                self._retired = True
             if self._writer:
                 await self._writer
             self._disk.shutdown()
+
+    def check_active(self) -> None:
+        if self._retired or not self._store.surely_held:
+            raise NotActive("this instance has lost its hold on the database")
 
     async def read(self, operation: Operation[T], *, slow: bool = False) -> T:
         """Like `write`, for an operation that changes nothing and so can simply be run again."""
@@ -82,6 +105,7 @@ class Sequencer:
     async def write(self, operation: Operation[T], *, slow: bool = False) -> T:
         """Run an operation. A `slow` one gets a thread, so that health checks go on answering."""
         async with self._turn:
+            self.check_active()
             if self._stale:
                 raise StoreError(self.fault)
             refusal = None
@@ -113,19 +137,22 @@ class Sequencer:
             if self._filling is None:
                 self._filling = self._newest = _Group()
             self._filling.delta.add(changes, self.engine.state)
-            if self._writer is None:
-                self._writer = asyncio.create_task(self._write_groups())
+            if self._writer is None:  # It writes for many requests, so it takes no one's id.
+                self._writer = asyncio.create_task(self._write_groups(), context=Context())
         return self._newest
 
     async def _write_groups(self) -> None:
         while group := self._filling:
             self._filling = None
+            started = time.perf_counter()
             try:
-                await self._on_disk(self._store.write, group.delta)
+                events = await self._on_disk(self._store.write, group.delta, self.history.oldest)
             except Exception as error:
                 await self._roll_back(group, error)
             else:
+                self._note_commit_seconds(time.perf_counter() - started)
                 self._note_fault(None)
+                self.history.extend(events)
                 if self._newest is group:
                     self._newest = None
                 group.settled.set()
@@ -144,11 +171,13 @@ class Sequencer:
     async def _reload(self) -> None:
         try:
             state = await self._on_disk(self._store.load)
+            events = await self._on_disk(self._store.load_events)
         except Exception as error:
             self._note_fault(error)
             return
         if state:
             self.engine, self._stale = JournaledEngine.on(state), False
+            self.history.start_again(state.revision, events)
 
     async def _keep_time(self) -> None:
         while True:
@@ -161,6 +190,8 @@ class Sequencer:
             if self.fault:
                 await self._recover()
             await self.write(lambda engine: engine.expire(self.clock()))
+        except NotActive:
+            pass
         except Exception as error:  # Whatever it is, the next tick tries again.
             if not self.fault:
                 self._note_fault(error)

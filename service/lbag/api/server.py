@@ -1,85 +1,140 @@
 """Starting the service: its socket, its database, and uvicorn."""
 
+import asyncio
 import gc
 import logging
 import signal
 import socket
-from collections.abc import Callable
+import ssl
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from ipaddress import ip_address
+from pathlib import Path
 
 import uvicorn
 
+from lbag.api import roles
+from lbag.api.access import Access
 from lbag.api.app import create_app
-from lbag.api.sequencer import Sequencer
+from lbag.api.gate import Gate
 from lbag.api.service import Service
-from lbag.engine.options import Defaults
-from lbag.engine.state import State
 from lbag.errors import InvalidInput
-from lbag.formats.documents import load_network
-from lbag.network.network import Network
+from lbag.store.errors import StoreBusy
+from lbag.store.locations import backend_for
 from lbag.store.store import Store
 from lbag_client.models import NetworkDocument
 
-DEFAULT_NETWORK = "nsf"
+_LAST_READ_SECONDS = 2
 
 log = logging.getLogger("lbag")
 
 
+@dataclass(frozen=True)
+class Listening:
+    host: str
+    port: int
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    allow_unauthenticated: bool = False
+
+
 def serve(
-    *,
-    network: NetworkDocument | None,
-    db: str,
-    host: str,
-    port: int,
-    defaults: Defaults,
-    announce: Callable[[str, State], None],
+    service: Service, access: Access, listening: Listening, db: str, network: NetworkDocument | None
 ) -> None:
-    """Serve until a signal says to stop. `announce` is told the URL once callers can connect."""
-    with _bound_socket(host, port) as listener, Store(db) as store:
-        state = _stored_or_new(store, network)
-        service = Service(Sequencer(store, state), defaults)
+    """Serve until a signal says to stop."""
+    _check_tls(listening)
+    with ExitStack() as stack:
+        listener = stack.enter_context(_bound_socket(listening, access))
+        if backend_for(db).lease_seconds:
+            with suppress(StoreBusy):  # Anything else that is wrong is better said now, and once.
+                Store(db).close()
+            role = roles.taking_turns(service, db, network)
+        else:
+            store = stack.enter_context(Store(db))
+            role = roles.active(service, roles.open_sequencer(service, store, network))
         config = uvicorn.Config(
-            create_app(service),
+            Gate(create_app(service, role), access, service.metrics),
+            interface="asgi3",
             lifespan="on",
+            ws="none",
             log_config=None,
             log_level="warning",
             access_log=False,
             server_header=False,
             proxy_headers=False,
             timeout_graceful_shutdown=300,
+            ssl_certfile=listening.tls_cert,
+            ssl_keyfile=listening.tls_key,
         )
-        server = uvicorn.Server(config)
+        server = Server(config, service)
         # Uvicorn raises the signal again once it has stopped, which by default would end the
         # process before the database is closed.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, server.handle_exit)
         listener.listen(config.backlog)
-        announce(_url_of(listener), state)
-        del state  # A failed write replaces it.
+        log.info("Try the API at %s/docs", _url_of(listener, listening))
         gc.freeze()  # Later collections need not walk the libraries again.
         server.run(sockets=[listener])
 
 
-def _stored_or_new(store: Store, network: NetworkDocument | None) -> State:
-    state = store.load()
-    if state is None:
-        state = State(Network(network or load_network(DEFAULT_NETWORK)))
-        store.create(state)
-    elif network and network.model_dump() != state.network.document.model_dump():
-        log.warning(
-            "--network differs from the stored network %r, which is kept; to change it, "
-            "PUT /v1/network or use another --db",
-            state.network.document.name,
+class Server(uvicorn.Server):
+    """Uvicorn waits for every reply to end before it stops, and an event stream never would."""
+
+    def __init__(self, config: uvicorn.Config, service: Service) -> None:
+        super().__init__(config)
+        self._service = service
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        hurrying = asyncio.create_task(self._end_streams())
+        await super().shutdown(sockets)
+        hurrying.cancel()
+
+    async def _end_streams(self) -> None:
+        while True:
+            if self._service.active:
+                self._service.active.history.close()
+            unread = {
+                c.transport: c.transport.get_write_buffer_size()
+                for c in self.server_state.connections
+            }
+            await asyncio.sleep(_LAST_READ_SECONDS)
+            for connection in list(self.server_state.connections):
+                transport = connection.transport
+                if 0 < unread.get(transport, 0) <= transport.get_write_buffer_size():
+                    transport.abort()
+
+
+def _check_tls(listening: Listening) -> None:
+    if listening.tls_cert is None:
+        if listening.tls_key:
+            raise InvalidInput("--tls-key", "it needs --tls-cert")
+        return
+    try:
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(listening.tls_cert, listening.tls_key, password="")
+    except OSError as error:
+        cause = (
+            "not a PEM certificate with its unencrypted key"
+            if isinstance(error, ssl.SSLError)
+            else error.strerror
         )
-    return state
+        raise InvalidInput("--tls-cert and --tls-key", str(cause)) from None
 
 
-def _bound_socket(host: str, port: int) -> socket.socket:
-    listener = None
+def _bound_socket(listening: Listening, access: Access) -> socket.socket:
+    host, port, listener = listening.host, listening.port, None
     try:
         family, kind, protocol, _, address = socket.getaddrinfo(
             host, port, type=socket.SOCK_STREAM
         )[0]
+        if not (
+            ip_address(address[0]).is_loopback or access.token or listening.allow_unauthenticated
+        ):
+            raise InvalidInput(
+                "--host",
+                f"anyone who can reach {host} could change the network; "
+                "give a --token, or else --allow-unauthenticated",
+            )
         listener = socket.socket(family, kind, protocol)
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(address)
@@ -88,11 +143,10 @@ def _bound_socket(host: str, port: int) -> socket.socket:
             listener.close()
         cause = getattr(error, "strerror", None) or error
         raise InvalidInput("", f"cannot listen on {host} port {port}: {cause}") from None
-    if not ip_address(address[0]).is_loopback:
-        log.warning("anyone who can reach %s can change the network: there is no login", host)
     return listener
 
 
-def _url_of(listener: socket.socket) -> str:
+def _url_of(listener: socket.socket, listening: Listening) -> str:
     host, port, *_ = listener.getsockname()
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    scheme = "https" if listening.tls_cert else "http"
+    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"

@@ -1,14 +1,19 @@
 """What every route works with."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fastapi import Request
 
-from lbag.api.sequencer import Sequencer
+from lbag.api.history import DEFAULT_MOST_EVENTS, History
+from lbag.api.metrics import Metrics
+from lbag.api.sequencer import NotActive, Sequencer
 from lbag.engine.options import Defaults
+from lbag.engine.state import State
 from lbag.grooming.searches import Exact
+from lbag.store.store import Store
 from lbag_client.models import PathRequest
-from lbag_client.traffic._tally import Tally
 
 # Up to here, `exact` is over in a few milliseconds, and a thread would cost more than it saves.
 _QUICK_BUNDLES = 4_000
@@ -17,10 +22,23 @@ _QUICK_LAYERED_NODES = 50_000
 
 @dataclass
 class Service:
-    sequencer: Sequencer
-    defaults: Defaults
-    tally: Tally = field(default_factory=Tally)
-    """Requests to connect since the start, counted once they are answered."""
+    defaults: Defaults = field(default_factory=Defaults)
+    event_history: int = DEFAULT_MOST_EVENTS
+    clock: Callable[[], float] = time.time
+    metrics: Metrics = field(default_factory=Metrics)
+    active: Sequencer | None = None
+    why_not_active: str = "this instance is starting"
+
+    @property
+    def sequencer(self) -> Sequencer:
+        if self.active is None:
+            raise NotActive(self.why_not_active)
+        self.active.check_active()
+        return self.active
+
+    def new_sequencer(self, store: Store, state: State) -> Sequencer:
+        history = History(state.revision, store.load_events(), self.event_history)
+        return Sequencer(store, state, history, self.clock, self.metrics.commit_seconds.observe)
 
     def may_take_long(self, asked: PathRequest) -> bool:
         network = self.sequencer.engine.state.network

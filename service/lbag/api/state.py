@@ -5,9 +5,8 @@ from fastapi import Request, Response
 from lbag.api.replies import json_reply
 from lbag.api.routing import new_router
 from lbag.api.service import service_of
-from lbag.engine.journaled import JournaledEngine
 from lbag.engine.snapshots import describe_state
-from lbag.engine.views import View
+from lbag.engine.usage import describe_usage
 from lbag_client.models import Snapshot, Stats
 
 router = new_router("network")
@@ -25,7 +24,8 @@ async def get_state(request: Request) -> Response:
 async def get_stats(request: Request) -> Response:
     """Read what is in use, and what has been offered and blocked since the start."""
     service = service_of(request)
-    in_use, tally = await service.sequencer.read(_in_use), service.tally
+    in_use = await service.sequencer.read(lambda engine: describe_usage(engine.state))
+    tally = service.metrics.tally
     return json_reply(
         in_use
         | {
@@ -37,20 +37,3 @@ async def get_stats(request: Request) -> Response:
             "blocked_by_reason": dict(tally.reasons),
         }
     )
-
-
-def _in_use(engine: JournaledEngine) -> View:
-    network = engine.state.network
-    lightpaths = len(network.lightpaths)
-    return {
-        "revision": engine.revision,
-        "connections": len(engine.connections),
-        "lightpaths": lightpaths,
-        "wavelengths": _usage(network.lit_channels, sum(b.channels for b in network.bundles)),
-        "transmitters": _usage(lightpaths, sum(node.transmitters for node in network.nodes)),
-        "receivers": _usage(lightpaths, sum(node.receivers for node in network.nodes)),
-    }
-
-
-def _usage(used: int, total: int) -> View:
-    return {"used": used, "total": total, "utilization": used / total if total else 0.0}

@@ -10,13 +10,13 @@ from typing import Annotated
 
 import typer
 
-from lbag.cli import connections, links, serve, simulate, state, sweep, traffic
+from lbag.cli import connections, emulator, links, serve, simulate, state, sweep, traffic
 from lbag.cli.output import fail
 from lbag.errors import LbagError
 from lbag_client import ClientError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for group in (serve, connections, links, traffic, simulate, sweep):
+for group in (serve, connections, links, traffic, emulator, simulate, sweep):
     app.add_typer(group.commands)
 app.add_typer(state.commands, name="state")
 

@@ -1,4 +1,4 @@
-"""`lbag path`, `connect`, `release` and `connections`"""
+"""`lbag path`, `connect`, `confirm`, `release` and `connections`"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 from lbag.cli import options
 from lbag.cli.output import kilometers, note, print_json, print_table
 from lbag.errors import InvalidInput
-from lbag_client import Blocked, Client, NotFound, models
+from lbag_client import Blocked, NotFound, models
 
 Source = Annotated[str, Argument(help="The node where the traffic enters.")]
 Destination = Annotated[str, Argument(help="The node where it leaves.")]
@@ -32,12 +32,13 @@ def path(
     dpp: options.Dpp = None,
     assignment: options.Assignment = None,
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """Show the path that a connection would get, and change nothing."""
     _check_size(bandwidth, rate)
     routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
-    with Client(url) as client, _blocking_is_a_result(json):
+    with options.client(url, token) as client, _blocking_is_a_result(json):
         computed = client.compute(source, destination, bandwidth, rate=rate, **routing)
     if json:
         print_json(computed)
@@ -53,6 +54,7 @@ def connect(
     rate: Rate = None,
     id: Annotated[str | None, Option(help="The connection's id.", show_default="random")] = None,
     duration_seconds: Annotated[float | None, Option(help="Release it after this long.")] = None,
+    hold_seconds: Annotated[float | None, Option(help="Only reserve it, for this long.")] = None,
     policy: options.Policy = None,
     alpha: options.Alpha = None,
     algorithm: options.Algorithm = None,
@@ -60,12 +62,13 @@ def connect(
     dpp: options.Dpp = None,
     assignment: options.Assignment = None,
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """Compute a path and commit it."""
     _check_size(bandwidth, rate)
     routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
-    with Client(url) as client, _blocking_is_a_result(json):
+    with options.client(url, token) as client, _blocking_is_a_result(json):
         connection = client.connect(
             source,
             destination,
@@ -73,24 +76,43 @@ def connect(
             rate=rate,
             id=id,
             duration_seconds=duration_seconds,
+            hold_seconds=hold_seconds,
             **routing,
         )
     if json:
         print_json(connection)
     elif connection.path:
         what = f"{source} to {destination}, bandwidth {connection.bandwidth}"
-        _print_path(f"Connected {connection.id}: {what}", connection.path)
+        done = "Reserved" if connection.state == "reserved" else "Connected"
+        _print_path(f"{done} {connection.id}: {what}", connection.path)
+
+
+@commands.command()
+def confirm(
+    id: Annotated[str, Argument(help="The reservation.")],
+    url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
+    json: options.Json = False,
+) -> None:
+    """Make a reservation active."""
+    with options.client(url, token) as client:
+        connection = client.confirm(id)
+    if json:
+        print_json(connection)
+    else:
+        print(f"Confirmed {id}")
 
 
 @commands.command()
 def release(
     ids: Annotated[list[str], Argument(help="The connections to tear down.")],
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """Tear connections down. An id that is not found does not stop the others."""
     released, not_found = [], []
-    with Client(url) as client:
+    with options.client(url, token) as client:
         for id in ids:
             try:
                 client.release(id)
@@ -112,10 +134,11 @@ def connections(
     destination: Annotated[str | None, Option(help="Only those to this node.")] = None,
     link: Annotated[str | None, Option(help="Only those that cross this link.")] = None,
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """List live connections, oldest first."""
-    with Client(url) as client:
+    with options.client(url, token) as client:
         found = list(client.connections(source=source, destination=destination, link=link))
     if json:
         print_json(found)

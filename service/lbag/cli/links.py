@@ -6,7 +6,6 @@ from typer import Option, Typer
 
 from lbag.cli import options
 from lbag.cli.output import kilometers, print_json, print_table, ranges
-from lbag_client import Client
 
 commands = Typer()
 
@@ -15,10 +14,11 @@ commands = Typer()
 def links(
     node: Annotated[str | None, Option(help="Only those with an end at this node.")] = None,
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """List links, with what is free in each direction."""
-    with Client(url) as client:
+    with options.client(url, token) as client:
         found = list(client.links(node=node))
     if json:
         print_json(found)

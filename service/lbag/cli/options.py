@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 from typer import Option
 
 from lbag.errors import InvalidInput
-from lbag_client import _exchange
+from lbag_client import Client, _exchange
 from lbag_client._options import RoutingOptions
 from lbag_client.models import AlgorithmName, AssignmentName, NetworkDocument, PolicyName
 from lbag_client.models._requests import MAX_ALPHA, MAX_K
@@ -20,7 +20,10 @@ _EQUIPMENT = "Equipment, in place of the network's own"
 
 T = TypeVar("T")
 
-Url = Annotated[str, Option(envvar="LBAG_URL", help="Where the service is.")]
+Url = Annotated[
+    str, Option(envvar="LBAG_URL", help="Where the service is. For several instances, use commas.")
+]
+Token = Annotated[str | None, Option(envvar="LBAG_TOKEN", help="If the service needs one.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 
 Policy = Annotated[PolicyName | None, Option(help="The grooming policy.", rich_help_panel=_ROUTING)]
@@ -52,6 +55,12 @@ Requests = Annotated[int, REQUESTS]
 Warmup = Annotated[int, Option(min=0, help="How many requests to make before counting.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same arrivals.")]
 Rates = Annotated[str, Option(help="The bandwidths that are asked for, in grooming units.")]
+HoldingSeconds = Annotated[
+    float | None,
+    Option(
+        help="Pace the run in real time, with this mean holding time.", show_default="no waiting"
+    ),
+]
 Mix = Annotated[
     str | None,
     Option(help="How often each rate is asked for, like 1,1,2.", show_default="as 1/rate"),
@@ -81,6 +90,14 @@ Converter = Annotated[
         rich_help_panel=_EQUIPMENT,
     ),
 ]
+
+
+def urls(url: str) -> list[str]:
+    return [part.strip() for part in url.split(",")]
+
+
+def client(url: Url, token: Token, timeout: float = _exchange.DEFAULT_TIMEOUT) -> Client:
+    return Client(urls(url), token=token, timeout=timeout)
 
 
 def routing(

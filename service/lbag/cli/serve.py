@@ -1,18 +1,19 @@
 """`lbag serve`"""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli.output import note
+from lbag.api.history import DEFAULT_MOST_EVENTS
 from lbag.engine.options import Defaults
-from lbag.engine.state import State
 from lbag.formats.documents import load_network
 from lbag.grooming.policies import LR
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.models._requests import MAX_K
 
 _DEFAULTS = "For requests that do not say"
+_ACCESS = "Access"
 
 commands = Typer()
 
@@ -23,7 +24,9 @@ def serve(
         str | None,
         Option(help="nsf, europe22 or a file, to fill an empty database.", show_default="nsf"),
     ] = None,
-    db: Annotated[str, Option(metavar="PATH_OR_URL", help="The SQLite file.")] = "lbag.db",
+    db: Annotated[
+        str, Option(metavar="PATH_OR_URL", help="An SQLite file, or a postgresql:// URL.")
+    ] = "lbag.db",
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     policy: Annotated[PolicyName, Option(rich_help_panel=_DEFAULTS)] = Defaults.policy,
@@ -34,23 +37,51 @@ def serve(
     ] = Defaults.k,
     dpp: Annotated[bool, Option(help="For cgsp.", rich_help_panel=_DEFAULTS)] = Defaults.dpp,
     assignment: Annotated[AssignmentName, Option(rich_help_panel=_DEFAULTS)] = Defaults.assignment,
+    token: Annotated[
+        str | None, Option(help="The bearer token that callers need.", rich_help_panel=_ACCESS)
+    ] = None,
+    read_token: Annotated[
+        str | None, Option(help="One that can only read and compute.", rich_help_panel=_ACCESS)
+    ] = None,
+    allow_unauthenticated: Annotated[
+        bool,
+        Option(
+            "--allow-unauthenticated",
+            help="Listen beyond loopback with no token.",
+            rich_help_panel=_ACCESS,
+        ),
+    ] = False,
+    allow_host: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="With no token: a name that callers use.", rich_help_panel=_ACCESS
+        ),
+    ] = None,
+    tls_cert: Annotated[
+        Path | None, Option(help="Serve HTTPS with this PEM chain.", rich_help_panel=_ACCESS)
+    ] = None,
+    tls_key: Annotated[
+        Path | None, Option(help="Its key, unless that file has it.", rich_help_panel=_ACCESS)
+    ] = None,
+    event_history: Annotated[
+        int, Option(min=1, help="How many events to keep.")
+    ] = DEFAULT_MOST_EVENTS,
+    log_format: Literal["text", "json"] = "text",
+    access_log: Annotated[
+        bool | None, Option(help="Log each request.", show_default="with json")
+    ] = None,
 ) -> None:
     """Run the service."""
-    from lbag.api import server
+    from lbag.api import logs, server
+    from lbag.api.access import Access
+    from lbag.api.service import Service
 
-    def announce(url: str, state: State) -> None:
-        document = state.network.document
-        note(
-            f"Serving {document.name} ({len(document.nodes)} nodes, {len(document.links)} links, "
-            f"{len(state.connections)} connections) from {db} at {url}\n"
-            f"Try the API at {url}/docs"
-        )
-
+    as_json = log_format == "json"
+    logs.configure(as_json=as_json, each_request=as_json if access_log is None else access_log)
     server.serve(
-        network=None if network is None else load_network(network),
-        db=db,
-        host=host,
-        port=port,
-        defaults=Defaults(policy, LR(alpha).alpha, algorithm, k, dpp, assignment),
-        announce=announce,
+        Service(Defaults(policy, LR(alpha).alpha, algorithm, k, dpp, assignment), event_history),
+        Access(token, read_token, [name.lower() for name in (host, *(allow_host or ()))]),
+        server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
+        db,
+        None if network is None else load_network(network),
     )

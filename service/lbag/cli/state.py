@@ -10,7 +10,6 @@ from lbag.cli.output import print_json
 from lbag.engine.snapshots import describe_state, state_from
 from lbag.errors import InvalidInput
 from lbag.formats.documents import blaming, load_snapshot
-from lbag_client import Client
 from lbag_client.models import Snapshot
 from lbag_client.models._base import as_received
 
@@ -20,6 +19,7 @@ commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
 @commands.command()
 def export(
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     db: Annotated[
         str | None, Option(metavar="PATH_OR_URL", help="Read a stopped service's database instead.")
     ] = None,
@@ -27,7 +27,7 @@ def export(
 ) -> None:
     """Print a snapshot of the whole state."""
     if db is None:
-        with Client(url, timeout=300) as client:
+        with options.client(url, token, timeout=300) as client:
             snapshot = client.state()
     else:
         snapshot = _stored_snapshot(db)
@@ -55,19 +55,21 @@ def restore(
         print_json({"revision": state.revision, **counts})
     else:
         print(
-            f"Restored revision {state.revision} into {db}: "
+            f"Restored revision {state.revision} into {store.name}: "
             f"{counts['connections']} connections on {counts['lightpaths']} lightpaths"
         )
 
 
 def _stored_snapshot(db: str) -> Snapshot:
-    from lbag.store.sqlite import path_of
+    from lbag.store.locations import backend_for
+    from lbag.store.sqlite import Sqlite
     from lbag.store.store import Store
 
-    if not path_of(db).exists():
+    backend = backend_for(db)
+    if isinstance(backend, Sqlite) and not backend.path.exists():
         raise InvalidInput("--db", f"there is no file {db}")
     with Store(db) as store:
         state = store.load()
     if state is None:
-        raise InvalidInput("--db", f"{db} holds no network")
+        raise InvalidInput("--db", f"{store.name} holds no network")
     return Snapshot.model_validate(describe_state(state))

@@ -4,14 +4,12 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
-from typing import Annotated
 
-from typer import Exit, Option, Typer
+from typer import Exit, Typer
 
 from lbag.cli import options
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
-from lbag_client import Client
 from lbag_client.traffic import TrafficReport, run_traffic
 
 commands = Typer()
@@ -25,13 +23,7 @@ def traffic(
     seed: options.Seed = 0,
     rates: options.Rates = options.DEFAULT_RATES,
     mix: options.Mix = None,
-    holding_seconds: Annotated[
-        float | None,
-        Option(
-            help="Pace the run in real time, with this mean holding time.",
-            show_default="no waiting",
-        ),
-    ] = None,
+    holding_seconds: options.HoldingSeconds = None,
     policy: options.Policy = None,
     alpha: options.Alpha = None,
     algorithm: options.Algorithm = None,
@@ -39,12 +31,13 @@ def traffic(
     dpp: options.Dpp = None,
     assignment: options.Assignment = None,
     url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
     json: options.Json = False,
 ) -> None:
     """Offer the paper's random traffic to a service, report the blocking, and release it all."""
     with (
         options.bad_values_as_input(),
-        Client(url) as client,
+        options.client(url, token) as client,
         _stopped_by_signals() as stop,
         showing_progress(warmup + requests, "requests") as show,
     ):

@@ -20,6 +20,15 @@ class Released:
     connection: Connection
     torn_down: list[Lightpath]
     at: float | None
+    cause: str
+
+
+@dataclass(slots=True)
+class Confirmed:
+    """Connections are replaced and never changed, so that one can be stored while work goes on."""
+
+    connection: Connection
+    reservation: Connection
 
 
 @dataclass(slots=True)
@@ -28,4 +37,4 @@ class NetworkReplaced:
     previous: tuple[Network, dict[str, Connection]]
 
 
-Change: TypeAlias = Connected | Released | NetworkReplaced
+Change: TypeAlias = Connected | Confirmed | Released | NetworkReplaced

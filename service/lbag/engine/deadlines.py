@@ -15,14 +15,15 @@ class Deadlines:
 
     def _rebuild(self) -> None:
         self._heap = sorted(
-            (connection.expires_at, connection.revision, connection.id)
+            (deadline, connection.revision, connection.id)
             for connection in self._connections.values()
-            if connection.expires_at is not None
+            if (deadline := connection.deadline) is not None
         )
 
-    def add(self, expires_at: float, connection: Connection) -> None:
-        """Watch a connection that has just become live."""
-        heappush(self._heap, (expires_at, connection.revision, connection.id))
+    def add(self, connection: Connection) -> None:
+        """Watch a connection that has just become live, or has a new deadline."""
+        if (deadline := connection.deadline) is not None:
+            heappush(self._heap, (deadline, connection.revision, connection.id))
         # Connections that are released long before they expire must not pile up here.
         if len(self._heap) > 2 * len(self._connections) + 64:
             self._rebuild()
@@ -30,9 +31,9 @@ class Deadlines:
     def due(self, now: float) -> Connection | None:
         """The live connection that expired first, if any has by `now`."""
         while self._heap and self._heap[0][0] <= now:
-            expires_at, _, id = self._heap[0]
+            deadline, _, id = self._heap[0]
             connection = self._connections.get(id)
-            if connection and connection.expires_at == expires_at:
+            if connection and connection.deadline == deadline:
                 return connection
             heappop(self._heap)
         return None

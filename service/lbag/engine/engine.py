@@ -90,7 +90,7 @@ class Engine:
         path: GivenPath | None = None,
         now: float | None = None,
     ) -> Connection:
-        """Compute and commit, or commit exactly `path`. A request with a duration needs `now`.
+        """Compute and commit, or commit exactly `path`. A duration or a hold needs `now`.
 
         The same request with the same `id` again gives the same connection, and changes nothing.
         """
@@ -99,32 +99,36 @@ class Engine:
             id = self._unused_id()
         elif existing := self._retried(id, request, path):
             return existing
-        expires_at = _deadline(request, now)
+        expires_at = _deadline("duration_seconds", request.duration_seconds, now)
+        hold_expires_at = _deadline("hold_seconds", request.hold_seconds, now)
         if path is None:
             path = self.compute(request)
         else:
             state.groomer.check(request)
             weights, _ = state.groomer.pricing(request.policy)
             path = checked_path(state.network, weights, request, path)
-        connection = Connection(id, request, path, state.revision + 1, expires_at)
+        connection = Connection(id, request, path, state.revision + 1, expires_at, hold_expires_at)
         state.commit(connection)
         return connection
+
+    def confirm(self, id: str) -> Connection:
+        """Make a reservation active, and open its new lightpaths. Doing so twice is harmless."""
+        connection = self._live(id)
+        return self._state.confirm(connection) if connection.state == "reserved" else connection
 
     def release(self, id: str, *, now: float | None = None) -> None:
         """Tear a connection down, with every lightpath that this leaves empty.
 
         With `now`, its id cannot be used again until `expire` is called an hour later.
         """
-        connection = self._state.connections.get(id)
-        if connection is None:
-            raise NotFound("connection", id)
-        self._state.release(connection, now)
+        self._state.release(self._live(id), now)
 
     def expire(self, now: float) -> list[Connection]:
-        """Release, and return, the connections whose duration is over."""
+        """Release, and return, the connections whose duration or hold is over."""
         expired = []
         while connection := self._state.deadlines.due(now):
-            self._state.release(connection, now)
+            unconfirmed = connection.deadline == connection.hold_expires_at
+            self._state.release(connection, now, "unconfirmed" if unconfirmed else "expired")
             expired.append(connection)
         self._state.ended_ids.forget_old(now)
         return expired
@@ -149,6 +153,11 @@ class Engine:
                 outer += changes
         finally:
             state.journal = outer
+
+    def _live(self, id: str) -> Connection:
+        if connection := self._state.connections.get(id):
+            return connection
+        raise NotFound("connection", id)
 
     def _unused_id(self) -> str:
         state = self._state
@@ -184,14 +193,11 @@ def _own_copy(document: NetworkDocument) -> NetworkDocument:
         raise InvalidInput.from_validation(error) from None
 
 
-def _deadline(request: Request, now: float | None) -> float | None:
-    duration = request.duration_seconds
-    if duration is None:
+def _deadline(field: str, seconds: float | None, now: float | None) -> float | None:
+    if seconds is None:
         return None
-    if not 0 < duration <= MAX_DURATION_SECONDS:
-        raise InvalidInput(
-            "duration_seconds", f"must be above 0, and at most {MAX_DURATION_SECONDS}"
-        )
+    if not 0 < seconds <= MAX_DURATION_SECONDS:
+        raise InvalidInput(field, f"must be above 0, and at most {MAX_DURATION_SECONDS}")
     if now is None:
-        raise InvalidInput("now", "required for a request with duration_seconds")
-    return now + duration
+        raise InvalidInput("now", f"required for a request with {field}")
+    return now + seconds

@@ -9,7 +9,7 @@ from lbag.grooming.path import Path, Segment
 from lbag.grooming.request import Request
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.admission import DoesNotFit, admit, hop_records
-from lbag.network.lightpath import Lightpath
+from lbag.network.lightpath import Hop, Lightpath
 from lbag.network.network import Network
 from lbag_client import models
 
@@ -78,11 +78,17 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
             raise DoesNotFit(f"there is no lightpath {lightpath_id!r}")
         if hop_records(lightpath.hops) != hop_records(given.hops):
             raise DoesNotFit(f"lightpath {lightpath_id!r} has other hops")
+        if lightpath.pending:
+            raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:
             raise DoesNotFit(f"lightpath {lightpath_id!r} has only {lightpath.free} units free")
         segment = Segment(lightpath, False, lightpath.hops)
     if (given.source, given.destination) != (segment.source, segment.destination):
         raise DoesNotFit(f"its hops lead from {segment.source!r} to {segment.destination!r}")
+    given_hops: Sequence[Hop | models.Hop] = given.hops
+    for was, hop in zip(given_hops, segment.hops, strict=True):
+        if was.frequency_thz not in (None, hop.frequency_thz) or was.label not in (None, hop.label):
+            raise DoesNotFit(f"wavelength {hop.wavelength} has another frequency or label")
     return segment
 
 

@@ -49,6 +49,7 @@ class Defaults:
         asked: models.PathRequest,
         network: models.NetworkDocument,
         duration_seconds: float | None = None,
+        hold_seconds: float | None = None,
     ) -> Request:
         return Request(
             asked.source,
@@ -58,6 +59,7 @@ class Defaults:
             algorithm=self.algorithm_for(asked.algorithm, asked.k, asked.dpp),
             assignment=asked.assignment or self.assignment,
             duration_seconds=duration_seconds,
+            hold_seconds=hold_seconds,
         )
 
 
@@ -85,6 +87,8 @@ def describe_request(request: Request) -> dict[str, Any]:
     }
     if request.duration_seconds is not None:
         fields["duration_seconds"] = request.duration_seconds
+    if request.hold_seconds is not None:
+        fields["hold_seconds"] = request.hold_seconds
     return fields
 
 
@@ -101,6 +105,7 @@ def request_from(fields: Mapping[str, Any], own_policies: Mapping[str, Policy] =
         ),
         assignment=fields["assignment"],
         duration_seconds=fields.get("duration_seconds"),
+        hold_seconds=fields.get("hold_seconds"),
     )
 
 

@@ -28,6 +28,7 @@ class ConnectionRecord(NamedTuple):
     revision: int
     request: Request
     expires_at: float | None
+    hold_expires_at: float | None
     cost: float
     optimal: bool
     segments: list[tuple[int, bool]]  # Each lightpath's number, and whether it was new.
@@ -40,6 +41,7 @@ class ConnectionRecord(NamedTuple):
             connection.revision,
             connection.request,
             connection.expires_at,
+            connection.hold_expires_at,
             path.cost,
             path.optimal,
             [(s.lightpath.number, s.new) for s in path.segments if s.lightpath],
@@ -49,8 +51,7 @@ class ConnectionRecord(NamedTuple):
 def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[str, Connection]]:
     """A copy of what is live, on another network. Raises `NetworkInUse`."""
     live = sorted(state.connections.values(), key=lambda connection: connection.revision)
-    if live and document.unit_gbps != state.network.document.unit_gbps:
-        cause = "a new unit_gbps would change what its bandwidth means"
+    if live and (cause := _change_of_meaning(state.network.document, document)):
         raise NetworkInUse({connection.id: cause for connection in live})
     lightpaths = sorted(state.network.lightpaths.items())
     rebuilt = _Rebuilt(
@@ -71,6 +72,14 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
     return rebuilt.network, rebuilt.connections
 
 
+def _change_of_meaning(before: NetworkDocument, after: NetworkDocument) -> str | None:
+    if before.unit_gbps != after.unit_gbps:
+        return "a new unit_gbps would change what its bandwidth means"
+    if before.grid and after.grid and before.grid.model_dump() != after.grid.model_dump():
+        return "a new grid would change its frequencies"
+    return None
+
+
 def restored(
     document: NetworkDocument,
     lightpaths: Iterable[LightpathRecord],
@@ -89,6 +98,8 @@ def restored(
     for lightpath in rebuilt.network.lightpaths.values():
         if not lightpath.connections:
             raise InvalidInput("lightpaths", f"{lightpath.id!r} carries no connection")
+        if lightpath.pending and len(lightpath.connections) > 1:
+            raise InvalidInput("lightpaths", f"{lightpath.id!r} is pending, and yet is shared")
         if lightpath.number >= next_lightpath:
             raise InvalidInput("next_lightpath", f"{lightpath.id!r} exists already")
     state = State(
@@ -152,7 +163,17 @@ class _Rebuilt:
             segments.append(Segment(lightpath, new, lightpath.hops))
         check_chain(record.request, segments)
         path = Path(record.cost, record.optimal, segments)
-        connection = Connection(record.id, record.request, path, record.revision, record.expires_at)
+        connection = Connection(
+            record.id,
+            record.request,
+            path,
+            record.revision,
+            record.expires_at,
+            record.hold_expires_at,
+        )
         for lightpath in connection.lightpaths:
             self.network.board(lightpath, record.id, bandwidth)
+        for segment in segments:
+            if segment.new and segment.lightpath and connection.state == "reserved":
+                self.network.set_pending(segment.lightpath, True)
         self.connections[record.id] = connection

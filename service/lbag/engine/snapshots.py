@@ -89,6 +89,7 @@ def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -
         connection.revision,
         request_from(connection.request.model_dump(exclude_none=True), own_policies),
         connection.expires_at.timestamp() if connection.expires_at else None,
+        connection.hold_expires_at.timestamp() if connection.hold_expires_at else None,
         path.cost,
         path.optimal,
         [(_number(segment.lightpath), segment.new) for segment in path.segments],

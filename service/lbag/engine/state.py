@@ -1,8 +1,9 @@
 """All that is committed, and the few steps that change it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
+from lbag.engine.changes import Change, Confirmed, Connected, NetworkReplaced, Released
 from lbag.engine.connection import Connection
 from lbag.engine.deadlines import Deadlines
 from lbag.engine.ended_ids import EndedIds
@@ -49,13 +50,29 @@ class State:
                 set_up.append(lightpath)
             self.network.board(lightpath, connection.id, connection.request.bandwidth)
         self.connections[connection.id] = connection
-        if connection.expires_at is not None:
-            self.deadlines.add(connection.expires_at, connection)
+        if connection.expires_at is not None or connection.hold_expires_at is not None:
+            self._enter(connection)
         self.revision += 1
         if self.journal is not None:
             self.journal.append(Connected(connection, set_up))
 
-    def release(self, connection: Connection, now: float | None) -> None:
+    def confirm(self, reservation: Connection) -> Connection:
+        connection = replace(reservation, hold_expires_at=None)
+        self._enter(connection)
+        self.revision += 1
+        if self.journal is not None:
+            self.journal.append(Confirmed(connection, reservation))
+        return connection
+
+    def _enter(self, connection: Connection) -> None:
+        """Make the lightpaths and the deadline follow this version of a connection."""
+        self.connections[connection.id] = connection
+        self.deadlines.add(connection)
+        for segment in connection.path.segments:
+            if segment.new and segment.lightpath:
+                self.network.set_pending(segment.lightpath, connection.state == "reserved")
+
+    def release(self, connection: Connection, now: float | None, cause: str = "requested") -> None:
         """Take a connection off its lightpaths, and tear down those that this leaves empty."""
         del self.connections[connection.id]
         torn_down = []
@@ -70,7 +87,7 @@ class State:
             self.ended_ids[connection.id] = now
         self.revision += 1
         if self.journal is not None:
-            self.journal.append(Released(connection, torn_down, now))
+            self.journal.append(Released(connection, torn_down, now, cause))
 
     def replace(self, network: Network, connections: dict[str, Connection]) -> None:
         if self.journal is not None:
@@ -85,6 +102,8 @@ class State:
             case Connected(connection, set_up):
                 self.release(connection, None)
                 self.next_lightpath -= len(set_up)
+            case Confirmed(reservation=reservation):
+                self._enter(reservation)
             case Released(connection, torn_down):
                 for lightpath in torn_down:
                     self.network.set_up(lightpath)

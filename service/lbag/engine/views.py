@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
+from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
 from lbag.engine.connection import Connection
 from lbag.engine.options import describe_request
 from lbag.grooming.path import Path
@@ -19,8 +20,8 @@ from lbag.network.wavelengths import members
 View: TypeAlias = dict[str, Any]
 
 
-def describe_time(seconds: float) -> datetime:
-    return datetime.fromtimestamp(seconds, UTC)
+def describe_time(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
 
 
 def describe_document(network: Network) -> View:
@@ -28,7 +29,7 @@ def describe_document(network: Network) -> View:
 
 
 def describe_hops(hops: Sequence[Hop]) -> list[View]:
-    return [
+    views: list[View] = [
         {
             "link": hop.bundle.link.id,
             "source": hop.bundle.source.id,
@@ -38,6 +39,10 @@ def describe_hops(hops: Sequence[Hop]) -> list[View]:
         }
         for hop in hops
     ]
+    if grid := hops[0].bundle.link.grid:
+        for view in views:
+            view["frequency_thz"], view["label"] = grid[view["wavelength"]]
+    return views
 
 
 def describe_path(path: Path) -> View:
@@ -62,17 +67,38 @@ def describe_path(path: Path) -> View:
 
 
 def describe_connection(connection: Connection) -> View:
-    request, expires_at = connection.request, connection.expires_at
+    request = connection.request
     return {
         "id": connection.id,
         "source": request.source,
         "destination": request.destination,
         "bandwidth": request.bandwidth,
-        "state": "active",
+        "state": connection.state,
         "path": describe_path(connection.path),
         "request": describe_request(request),
         "revision": connection.revision,
-        "expires_at": None if expires_at is None else describe_time(expires_at),
+        "expires_at": describe_time(connection.expires_at),
+        "hold_expires_at": describe_time(connection.hold_expires_at),
+    }
+
+
+def describe_change(change: Change, revision: int) -> View:
+    """As an event."""
+    if isinstance(change, NetworkReplaced):
+        return {"type": "network.replaced", "revision": revision}
+    if isinstance(change, Released):
+        return {
+            "type": "connection.released",
+            "revision": revision,
+            "connection_id": change.connection.id,
+            "cause": change.cause,
+            "torn_down": [lightpath.id for lightpath in change.torn_down],
+        }
+    return {
+        "type": "connection.created" if isinstance(change, Connected) else "connection.confirmed",
+        "revision": revision,
+        "connection_id": change.connection.id,
+        "connection": describe_connection(change.connection),
     }
 
 
@@ -84,7 +110,7 @@ def describe_lightpath(lightpath: Lightpath) -> View:
         "hops": describe_hops(lightpath.hops),
         "capacity": lightpath.capacity,
         "free": lightpath.free,
-        "state": "up",
+        "state": "pending" if lightpath.pending else "up",
         "connections": sorted(lightpath.connections),
     }
 

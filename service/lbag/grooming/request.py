@@ -23,3 +23,4 @@ class Request:
     algorithm: Algorithm = DEFAULT_ALGORITHM
     assignment: AssignmentName = "first-fit"
     duration_seconds: float | None = None
+    hold_seconds: float | None = None

@@ -1,5 +1,6 @@
 """Nodes, links, and the bundle of fibers in each direction of a link."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lbag.errors import MissingLength
@@ -42,6 +43,7 @@ class Link:
     id: str
     index: int
     length_km: float | None
+    grid: Sequence[tuple[float, int]] = field(repr=False)
     bundles: list["Bundle"] = field(default_factory=list, repr=False)
 
 

@@ -27,6 +27,15 @@ class Hop:
     def target(self) -> str:
         return self.bundle.target.id
 
+    @property
+    def frequency_thz(self) -> float | None:
+        """Like `label`, None if the network has no grid."""
+        return grid[self.wavelength][0] if (grid := self.bundle.link.grid) else None
+
+    @property
+    def label(self) -> int | None:
+        return grid[self.wavelength][1] if (grid := self.bundle.link.grid) else None
+
     def __repr__(self) -> str:
         return (
             f"Hop({self.source!r} to {self.target!r}, link={self.link!r}, "
@@ -44,6 +53,7 @@ class Lightpath:
         "head",
         "hops",
         "number",
+        "pending",
         "tail",
         "weighed_by",
         "weight",
@@ -55,6 +65,7 @@ class Lightpath:
         self.tail = hops[0].bundle.source.index
         self.head = hops[-1].bundle.target.index
         self.capacity = self.free = capacity
+        self.pending = False  # The reservation that made it has yet to be confirmed.
         self.connections: set[str] = set()
         # The searches keep the last weight here, so that it goes when the lightpath does.
         self.weight = 0

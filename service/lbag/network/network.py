@@ -10,6 +10,7 @@ from lbag.errors import UnknownNode
 from lbag.network.conversion import conversion_from
 from lbag.network.equipment import Bundle, Link, Node, TransceiverPools
 from lbag.network.geography import great_circle_km
+from lbag.network.grid import grid_channels
 from lbag.network.lightpath import Lightpath, number_in
 from lbag.network.wavelengths import first_n, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
@@ -34,6 +35,7 @@ class Network:
         self.document = document
         self.capacity = document.capacity
         self.spectrum = first_n(document.wavelengths)
+        self.grid = grid_channels(document)
         self.free = TransceiverPools(
             [spec.transmitters for spec in document.nodes],
             [spec.receivers for spec in document.nodes],
@@ -61,7 +63,8 @@ class Network:
             self._install(spec)
 
         self.lightpaths: dict[int, Lightpath] = {}
-        self.lightpaths_from: list[list[Lightpath]] = [[] for _ in self.nodes]  # Oldest first.
+        # Those that can be groomed onto, oldest first.
+        self.lightpaths_from: list[list[Lightpath]] = [[] for _ in self.nodes]
         self.wavelength_use = [0] * document.wavelengths  # Lit channels, over the whole network.
         self.lit_channels = 0
         self.watchers: list[Watcher] = []
@@ -73,7 +76,7 @@ class Network:
         if length_km is None:
             places = self.document.nodes
             length_km = great_circle_km(places[source.index], places[target.index])
-        link = self.links[spec.id] = Link(spec.id, len(self.links), length_km)
+        link = self.links[spec.id] = Link(spec.id, len(self.links), length_km, self.grid)
         usable = self.spectrum & ~set_of(spec.reserved_wavelengths)
         directions = (
             [(source, target), (target, source)] if spec.bidirectional else [(source, target)]
@@ -107,11 +110,8 @@ class Network:
         self.free.transmitters[lightpath.tail] -= 1
         self.free.receivers[lightpath.head] -= 1
         self.lightpaths[lightpath.number] = lightpath
-        siblings = self.lightpaths_from[lightpath.tail]
-        if siblings and siblings[-1].number > lightpath.number:
-            insort(siblings, lightpath, key=_by_age)
-        else:
-            siblings.append(lightpath)
+        if not lightpath.pending:
+            self._open(lightpath)
         for watcher in self.watchers:
             watcher.resources_changed(lightpath)
 
@@ -123,9 +123,24 @@ class Network:
         self.free.transmitters[lightpath.tail] += 1
         self.free.receivers[lightpath.head] += 1
         del self.lightpaths[lightpath.number]
-        self.lightpaths_from[lightpath.tail].remove(lightpath)
+        if not lightpath.pending:
+            self.lightpaths_from[lightpath.tail].remove(lightpath)
         for watcher in self.watchers:
             watcher.resources_changed(lightpath)
+
+    def set_pending(self, lightpath: Lightpath, pending: bool) -> None:
+        if pending and not lightpath.pending:
+            self.lightpaths_from[lightpath.tail].remove(lightpath)
+        elif lightpath.pending and not pending:
+            self._open(lightpath)
+        lightpath.pending = pending
+
+    def _open(self, lightpath: Lightpath) -> None:
+        siblings = self.lightpaths_from[lightpath.tail]
+        if siblings and siblings[-1].number > lightpath.number:
+            insort(siblings, lightpath, key=_by_age)
+        else:
+            siblings.append(lightpath)
 
     def board(self, lightpath: Lightpath, connection_id: str, bandwidth: int) -> None:
         lightpath.free -= bandwidth

@@ -104,7 +104,7 @@ class _Simulator(Engine):
             if path is None:
                 counts.blocked[bandwidth] += 1
                 continue
-            connection = Connection(str(number), request, path, state.revision + 1, None)
+            connection = Connection(str(number), request, path, state.revision + 1)
             state.commit(connection)
             heappush(departures, (now + arrival.holding_time, number, connection))
             counts.bandwidth_time += bandwidth * arrival.holding_time

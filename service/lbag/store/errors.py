@@ -7,3 +7,7 @@ class StoreError(LbagError):
     """The database cannot be opened, read or written. The message says why, and what to do."""
 
     code = "storage_failed"
+
+
+class StoreBusy(StoreError):
+    """Another process holds the database."""

@@ -1,16 +1,17 @@
 """Changes as rows, and rows as records."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 import orjson
 
-from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
+from lbag.engine.changes import Change, Confirmed, Connected, NetworkReplaced, Released
 from lbag.engine.connection import Connection
 from lbag.engine.options import describe_request, request_from
 from lbag.engine.records import ConnectionRecord, LightpathRecord
 from lbag.engine.state import State
+from lbag.engine.views import describe_change
 from lbag.network.lightpath import Lightpath
 from lbag_client.models import NetworkDocument
 
@@ -22,6 +23,7 @@ class Delta:
     revision: int = 0
     next_lightpath: int = 1
     oldest_ended_at: float | None = None
+    changes: list[Change] = field(default_factory=list)
     document: NetworkDocument | None = None
     new_lightpaths: dict[int, Lightpath] = field(default_factory=dict)
     new_connections: dict[int, Connection] = field(default_factory=dict)
@@ -40,8 +42,9 @@ class Delta:
         delta.add([], state)
         return delta
 
-    def add(self, changes: Iterable[Change], state: State) -> None:
+    def add(self, changes: Sequence[Change], state: State) -> None:
         """Fold in the changes that led to `state`."""
+        self.changes += changes
         for change in changes:
             if isinstance(change, Connected):
                 self.new_connections[change.connection.revision] = change.connection
@@ -49,19 +52,36 @@ class Delta:
                     self.new_lightpaths[lightpath.number] = lightpath
             elif isinstance(change, Released):
                 self._add_release(change)
+            elif isinstance(change, Confirmed):
+                self._remove(change.reservation)
+                self.new_connections[change.connection.revision] = change.connection
             elif isinstance(change, NetworkReplaced):
                 self.document = change.document
         self.revision, self.next_lightpath = state.revision, state.next_lightpath
         self.oldest_ended_at = state.ended_ids.oldest
 
+    def _remove(self, connection: Connection) -> None:
+        if not self.new_connections.pop(connection.revision, None):
+            self.gone_connections.append(connection.revision)
+
     def _add_release(self, change: Released) -> None:
-        if not self.new_connections.pop(change.connection.revision, None):
-            self.gone_connections.append(change.connection.revision)
+        self._remove(change.connection)
         for lightpath in change.torn_down:
             if not self.new_lightpaths.pop(lightpath.number, None):
                 self.gone_lightpaths.append(lightpath.number)
         if change.at is not None:
             self.ended_ids.append((change.connection.id, change.at))
+
+
+def event_lines(delta: Delta) -> list[bytes]:
+    """For each change, its event's type, a space, and its JSON."""
+    lines = []
+    for revision, change in enumerate(delta.changes, delta.revision - len(delta.changes) + 1):
+        event = describe_change(change, revision)
+        lines.append(
+            b"%b %b" % (event["type"].encode(), orjson.dumps(event, option=orjson.OPT_UTC_Z))
+        )
+    return lines
 
 
 def lightpath_row(lightpath: Lightpath) -> tuple[int, str]:
@@ -82,6 +102,7 @@ def connection_row(connection: Connection) -> tuple[int, str]:
         "id": connection.id,
         "request": describe_request(connection.request),
         "expires_at": connection.expires_at,
+        "hold_expires_at": connection.hold_expires_at,
         "cost": path.cost,
         "optimal": path.optimal,
         "segments": [(s.lightpath.number, s.new) for s in path.segments if s.lightpath],

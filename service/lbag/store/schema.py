@@ -14,6 +14,7 @@ counters = Table(
     metadata,
     Column("revision", BigInteger, nullable=False),
     Column("next_lightpath", BigInteger, nullable=False),
+    Column("owner", Text, nullable=False),  # Who may write: whoever opened the database last.
     Column("padding", Text, nullable=False),  # Filled and emptied to see if the disk has room.
 )
 
@@ -37,4 +38,12 @@ ended_ids = Table(
     metadata,
     Column("id", Text, nullable=False),
     Column("ended_at", Double, nullable=False, index=True),
+)
+
+# A row holds a run of events, one a line, up to and including its revision.
+events = Table(
+    "events",
+    metadata,
+    Column("revision", _Key, primary_key=True, autoincrement=False),
+    Column("lines", Text, nullable=False),
 )

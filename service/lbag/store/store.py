@@ -1,9 +1,13 @@
 """Reading and writing the state, each time in one transaction."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import starmap
+from math import inf
+from secrets import token_hex
+from threading import RLock
 from typing import Any, Self
 
 from sqlalchemy import Table, bindparam, select
@@ -12,39 +16,60 @@ from sqlalchemy.exc import DBAPIError
 from lbag.engine.records import restored
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
-from lbag.store import migrate, rows, sqlite
+from lbag.store import migrate, rows
+from lbag.store.backend import damaged
 from lbag.store.errors import StoreError
+from lbag.store.locations import backend_for
 from lbag.store.rows import Delta
-from lbag.store.schema import connections, counters, ended_ids, lightpaths, network
+from lbag.store.schema import (
+    connections,
+    counters,
+    ended_ids,
+    events,
+    lightpaths,
+    metadata,
+    network,
+)
 from lbag_client.models import NetworkDocument
 
 _PROBE_BYTES = 64 << 10
 _PRUNE_EVERY_SECONDS = 1.0
+_EVENTS_IN_A_ROW = 1_000
+_KEYS_IN_A_STATEMENT = 10_000
 
+# The fence. In the same transaction as the changes, it lets in only the owner's next revisions.
 _ADVANCE = (
     counters.update()
-    .where(counters.c.revision == bindparam("stored"))
+    .where(counters.c.revision == bindparam("stored"), counters.c.owner == bindparam("me"))
     .values(revision=bindparam("to"), next_lightpath=bindparam("next"))
 )
 
 
 class Store:
-    """A database, held by this process alone while open, and used by one thread at a time."""
+    """A database, held by this process alone for as long as it is open."""
 
     def __init__(self, location: str) -> None:
-        self._path = path = sqlite.path_of(location)
-        self.name = f"the database {path}"
+        self._backend = backend = backend_for(location)
+        self.name = backend.name
+        self._me = token_hex(8)
         self._revision = 0
-        self._pruned_to = 0.0
+        self._ids_pruned_to, self._events_pruned_to = 0.0, 0
+        self._in_use = RLock()
+        self._sure_until = -inf if backend.lease_seconds else inf
         with self._explained():
-            self._db = sqlite.connect(path)
-        self._identity = sqlite.identity_of(path)
+            self._db = backend.connect()
+        # Compiled once and given tuples, because binding by name costs more than the insert.
+        self._inserts = {t: str(t.insert().compile(self._db)) for t in metadata.tables.values()}
+        self._deletes = {
+            table: table.delete().where(key.in_(bindparam("keys", expanding=True)))
+            for table in (connections, lightpaths)
+            for key in table.primary_key
+        }
         try:
             with self._transaction():
-                sqlite.check_integrity(self._db, self.name)
                 migrate.upgrade(self._db, self.name)
             with self._explained():
-                sqlite.use_write_ahead_log(self._db)
+                backend.after_migrating(self._db)
         except BaseException:
             self.close()
             raise
@@ -56,68 +81,91 @@ class Store:
         self.close()
 
     def close(self) -> None:
-        self._db.close()
+        with self._in_use, suppress(DBAPIError):
+            self._db.close()
+
+    @property
+    def surely_held(self) -> bool:
+        """False once we have been silent for so long that another instance may have taken over."""
+        return time.monotonic() < self._sure_until
+
+    def heartbeat(self) -> None:
+        with self._transaction():
+            self._db.execute(select(1))
 
     def load(self) -> State | None:
         """What is stored, or None if nothing is yet."""
         with self._transaction():
-            if self._is_empty():
-                return None
-            try:
-                state = self._read()
-            except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
-                raise sqlite.damaged(self.name, str(error).partition("\n")[0]) from error
-        self._revision = state.revision
+            counted, documents, lit, carried, ended = (
+                self._db.execute(table.select().order_by(*order)).all()
+                for table, *order in (
+                    (counters,),
+                    (network,),
+                    (lightpaths, "number"),
+                    (connections, "revision"),
+                    (ended_ids, "ended_at"),
+                )
+            )
+            if self._backend.lease_seconds:
+                self._db.execute(counters.update().values(owner=self._me))
+        if not (counted or documents or lit or carried):
+            return None
+        try:
+            [(revision, next_lightpath, owner, _)], [(document,)] = counted, documents
+            state = restored(
+                NetworkDocument.model_validate_json(document),
+                starmap(rows.lightpath_record, lit),
+                starmap(rows.connection_record, carried),
+                revision=revision,
+                next_lightpath=next_lightpath,
+                ended_ids=((id, at) for id, at in ended),
+            )
+        except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
+            raise damaged(self.name, str(error).partition("\n")[0]) from error
+        self._revision = revision
+        if not self._backend.lease_seconds:
+            self._me = owner  # The file's lock never passes on, and opening it must need no room.
         return state
+
+    def load_events(self) -> list[bytes]:
+        """The kept events as `rows.event_lines` gave them, up to the stored revision."""
+        with self._transaction():
+            runs = self._db.scalars(select(events.c.lines).order_by(events.c.revision)).all()
+        return [line for run in runs for line in run.encode().split(b"\n")]
 
     def create(self, state: State) -> None:
         """Fill an empty database."""
         with self._transaction():
-            if not self._is_empty():
+            tables = (counters, network, lightpaths, connections)
+            if any(self._db.scalar(select(table.select().exists())) for table in tables):
                 raise StoreError(f"{self.name} is not empty, and was left as it is")
-            self._insert(counters, [(state.revision, state.next_lightpath, "")])
+            self._insert(counters, [(state.revision, state.next_lightpath, self._me, "")])
             self._apply(Delta.from_nothing_to(state))
         self._revision = state.revision
 
-    def write(self, delta: Delta) -> None:
-        """Store the changes since the last load or write. They are on disk when this returns."""
-        self._check_still_there()
+    def write(self, delta: Delta, oldest_event: int = 0) -> list[bytes]:
+        """Store the changes since the last load or write, and give their events.
+
+        They are on disk when this returns. Events before the revision `oldest_event` may go.
+        """
+        lines = rows.event_lines(delta)
+        self._backend.before_writing()
         with self._transaction():
-            values = {"stored": self._revision, "to": delta.revision, "next": delta.next_lightpath}
+            fence = {"stored": self._revision, "me": self._me}
+            values = fence | {"to": delta.revision, "next": delta.next_lightpath}
             if self._db.execute(_ADVANCE, values).rowcount != 1:
-                raise StoreError(f"{self.name} is no longer at revision {self._revision}")
+                raise StoreError(f"{self.name} is no longer ours at revision {self._revision}")
             self._apply(delta)
+            self._append_events(lines, oldest_event)
         self._revision = delta.revision
+        return lines
 
     def probe(self) -> None:
         """Raise `StoreError` unless there is room to write again."""
-        self._check_still_there()
-        for padding in ("-" * _PROBE_BYTES, ""):
+        self._backend.before_writing()
+        for padding in (token_hex(_PROBE_BYTES // 2), ""):
             with self._transaction():
                 self._db.execute(counters.update().values(padding=padding))
-
-    def _check_still_there(self) -> None:
-        if sqlite.identity_of(self._path) != self._identity:
-            raise StoreError(f"{self.name} was deleted or moved; save /v1/state before stopping")
-
-    def _is_empty(self) -> bool:
-        tables = (counters, network, lightpaths, connections)
-        return not any(self._db.scalar(select(table.select().exists())) for table in tables)
-
-    def _read(self) -> State:
-        execute = self._db.execute
-        [(revision, next_lightpath, _)] = execute(counters.select()).all()
-        [(document,)] = execute(network.select()).all()
-        return restored(
-            NetworkDocument.model_validate_json(document),
-            starmap(rows.lightpath_record, execute(lightpaths.select().order_by("number")).all()),
-            starmap(
-                rows.connection_record, execute(connections.select().order_by("revision")).all()
-            ),
-            revision=revision,
-            next_lightpath=next_lightpath,
-            ended_ids=((id, at) for id, at in execute(ended_ids.select().order_by("ended_at"))),
-        )
 
     def _apply(self, delta: Delta) -> None:
         if delta.document:
@@ -129,31 +177,46 @@ class Store:
         self._insert(connections, list(map(rows.connection_row, delta.new_connections.values())))
         self._insert(ended_ids, delta.ended_ids)
         oldest = delta.oldest_ended_at
-        if oldest is not None and oldest > self._pruned_to + _PRUNE_EVERY_SECONDS:
+        if oldest is not None and oldest > self._ids_pruned_to + _PRUNE_EVERY_SECONDS:
             self._db.execute(ended_ids.delete().where(ended_ids.c.ended_at < oldest))
-            self._pruned_to = oldest
+            self._ids_pruned_to = oldest
+
+    def _append_events(self, lines: list[bytes], oldest: int) -> None:
+        runs = []
+        for start in range(0, len(lines), _EVENTS_IN_A_ROW):
+            run = lines[start : start + _EVENTS_IN_A_ROW]
+            runs.append((self._revision + start + len(run), b"\n".join(run).decode()))
+        self._insert(events, runs)
+        if oldest >= self._events_pruned_to + _EVENTS_IN_A_ROW:
+            self._db.execute(events.delete().where(events.c.revision < oldest))
+            self._events_pruned_to = oldest
 
     def _insert(self, table: Table, values: Sequence[tuple[Any, ...]]) -> None:
         if values:
-            names = table.columns.keys()
-            self._db.execute(table.insert(), [dict(zip(names, row, strict=True)) for row in values])
+            self._db.exec_driver_sql(self._inserts[table], values)
 
     def _delete(self, table: Table, keys: list[int]) -> None:
-        if keys:
-            [key] = table.primary_key
-            statement = table.delete().where(key == bindparam("key"))
-            self._db.execute(statement, [{"key": value} for value in keys])
+        for start in range(0, len(keys), _KEYS_IN_A_STATEMENT):
+            self._db.execute(
+                self._deletes[table], {"keys": keys[start : start + _KEYS_IN_A_STATEMENT]}
+            )
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        with self._explained(), self._db.begin():
-            yield
+        with self._in_use, self._explained():
+            if self._db.invalidated or self._db.closed:  # A new connection would not have the lock.
+                raise StoreError(f"the connection to {self.name} was lost")
+            with self._db.begin():
+                yield
+                last_word = time.monotonic()
+            if lease := self._backend.lease_seconds:
+                self._sure_until = last_word + lease
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except DBAPIError as error:
-            raise sqlite.explain(self.name, error.orig or error) from error
+            raise self._backend.explain(error.orig or error) from error
         except sqlite3.Error as error:
-            raise sqlite.explain(self.name, error) from error
+            raise self._backend.explain(error) from error

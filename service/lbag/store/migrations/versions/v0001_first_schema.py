@@ -14,6 +14,7 @@ def upgrade() -> None:
         "counters",
         sa.Column("revision", sa.BigInteger, nullable=False),
         sa.Column("next_lightpath", sa.BigInteger, nullable=False),
+        sa.Column("owner", sa.Text, nullable=False),
         sa.Column("padding", sa.Text, nullable=False),
     )
     op.create_table(
@@ -30,4 +31,9 @@ def upgrade() -> None:
         "ended_ids",
         sa.Column("id", sa.Text, nullable=False),
         sa.Column("ended_at", sa.Double, nullable=False, index=True),
+    )
+    op.create_table(
+        "events",
+        sa.Column("revision", key, primary_key=True, autoincrement=False),
+        sa.Column("lines", sa.Text, nullable=False),
     )

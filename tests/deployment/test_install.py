@@ -10,7 +10,7 @@ import pytest
 from tests.support.servers import ROOT, run_lbag, server_process
 from tests.support.tools import need
 
-pytestmark = pytest.mark.install
+pytestmark = pytest.mark.slow
 
 
 def wheel(folder):

@@ -1,0 +1,153 @@
+"""The devices, kept in step with the service's changes in revision order. No I/O."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from lbag_client.emulator._devices import CrossConnect, Devices, Faults, cross_connects
+from lbag_client.models import Connection, Event, Hop, Segment, Snapshot
+
+
+@dataclass
+class _Lightpath:
+    hops: list[Hop]
+    riders: dict[str, int] = field(default_factory=dict)  # Each one's bandwidth, reserved or not.
+    made: set[CrossConnect] = field(default_factory=set)
+    up: bool = False
+
+
+def _segments(connection: Connection) -> list[tuple[str, Segment]]:
+    segments = connection.path.segments if connection.path else []
+    return [(segment.lightpath or "", segment) for segment in segments]
+
+
+class Mirror:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.faults = Faults()
+        self.devices = Devices(self.faults)
+        self.connections: dict[str, Connection] = {}
+        self._lightpaths: dict[str, _Lightpath] = {}
+        self.adopt(snapshot)
+
+    def adopt(self, snapshot: Snapshot) -> None:
+        """Catch up after missing events. What has not changed stays as it is."""
+        theirs = {connection.id: connection for connection in snapshot.connections}
+        for id, ours in list(self.connections.items()):
+            if id not in theirs or theirs[id].revision != ours.revision:
+                self._remove(id)
+        self.devices.equip(snapshot.network)
+        self.revision = snapshot.revision
+        for connection in snapshot.connections:
+            self._enter(connection)
+
+    def apply(self, event: Event) -> None:
+        if event.revision != self.revision + 1:
+            self._mismatch(f"revision {event.revision} came after {self.revision}")
+        self.revision = event.revision
+        if event.connection:
+            if event.type == "connection.created":
+                self._check_new(event.connection)
+            self._enter(event.connection)
+        elif event.type == "connection.released":
+            id = event.connection_id or ""
+            if id not in self.connections or self._remove(id) != set(event.torn_down):
+                self._mismatch(f"the release of {id!r} is not as the devices have it")
+
+    def audit(self, snapshot: Snapshot) -> None:
+        """Hold the devices against a snapshot of the same revision."""
+        theirs = {
+            connection.id: (connection.state, _segments(connection))
+            for connection in snapshot.connections
+        }
+        ours = {
+            id: (connection.state, _segments(connection))
+            for id, connection in self.connections.items()
+        }
+        capacity = snapshot.network.capacity
+        their_lightpaths = {
+            lp.id: (lp.hops, lp.free, lp.state == "up") for lp in snapshot.lightpaths
+        }
+        our_lightpaths = {
+            id: (lp.hops, capacity - sum(lp.riders.values()), lp.up)
+            for id, lp in self._lightpaths.items()
+        }
+        differing = [id for id in theirs.keys() | ours.keys() if theirs.get(id) != ours.get(id)]
+        differing += [
+            id
+            for id in their_lightpaths.keys() | our_lightpaths.keys()
+            if their_lightpaths.get(id) != our_lightpaths.get(id)
+        ]
+        for id in differing:
+            self._mismatch(f"the service and the devices differ on {id!r}")
+        if self.devices.cross_connect_count != sum(
+            len(lp.made) for lp in self._lightpaths.values()
+        ):
+            self._mismatch("a cross-connect belongs to no lightpath")
+
+    def signaling(self, id: str) -> Iterator[None]:
+        """Set up a reservation's new lightpaths. Each step is one message crossing one link."""
+        for lightpath_id, segment in _segments(self.connections[id]):
+            if segment.new:
+                yield from self._path_and_resv(self._lightpaths[lightpath_id])
+
+    def roll_back(self, id: str) -> None:
+        for lightpath_id, _ in _segments(self.connections[id]):
+            if not (lightpath := self._lightpaths[lightpath_id]).up:
+                self._darken(lightpath)
+
+    def _path_and_resv(self, lightpath: _Lightpath) -> Iterator[None]:
+        at = lightpath.hops[0].source
+        for hop in lightpath.hops:
+            self.devices.check_hop(hop, at)
+            at = hop.target
+            yield
+        for index, connect in enumerate(reversed(cross_connects(lightpath.hops))):
+            if index:
+                yield
+            if connect not in lightpath.made:
+                self.devices.make(connect)
+                lightpath.made.add(connect)
+
+    def _check_new(self, connection: Connection) -> None:
+        at = connection.source
+        for id, segment in _segments(connection):
+            known = self._lightpaths.get(id)
+            fits = (
+                known is None if segment.new else known and known.up and known.hops == segment.hops
+            )
+            if not fits or segment.hops[0].source != at:
+                self._mismatch(f"{connection.id!r} cannot ride {id!r}")
+            at = segment.hops[-1].target
+        if at != connection.destination or connection.id in self.connections:
+            self._mismatch(f"{connection.id!r} ends at the wrong node, or exists already")
+
+    def _enter(self, connection: Connection) -> None:
+        """Nest a connection in its lightpaths. Those of another client come up all at once."""
+        self.connections[connection.id] = connection
+        for id, segment in _segments(connection):
+            lightpath = self._lightpaths.setdefault(id, _Lightpath(segment.hops))
+            lightpath.riders[connection.id] = connection.bandwidth
+            if sum(lightpath.riders.values()) > self.devices.network.capacity:
+                self.faults.add("collisions", f"{id!r} has no room for {connection.id!r}")
+            if not lightpath.up and (connection.state == "active" or not segment.new):
+                lightpath.up = True
+                if len(lightpath.made) <= len(lightpath.hops):
+                    for _ in self._path_and_resv(lightpath):
+                        pass
+
+    def _remove(self, id: str) -> set[str]:
+        """The lightpaths that this leaves empty, which are torn down."""
+        emptied = set()
+        for lightpath_id in dict(_segments(self.connections.pop(id))):
+            lightpath = self._lightpaths[lightpath_id]
+            del lightpath.riders[id]
+            if not lightpath.riders:
+                self._darken(self._lightpaths.pop(lightpath_id))
+                emptied.add(lightpath_id)
+        return emptied
+
+    def _darken(self, lightpath: _Lightpath) -> None:
+        while lightpath.made:
+            self.devices.undo(lightpath.made.pop())
+
+    def _mismatch(self, description: str) -> None:
+        self.faults.add("mismatches", description)

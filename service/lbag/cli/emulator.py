@@ -1,0 +1,91 @@
+"""`lbag emulator`"""
+
+import asyncio
+import signal
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from lbag.cli import options
+from lbag.cli.output import note, print_json, print_table
+from lbag.cli.progress import showing_progress
+from lbag_client import AsyncClient
+from lbag_client.emulator import EmulatorReport, Signaling, run_emulator
+
+_TIMEOUT_SECONDS = 10
+_RETRIES = 80  # About a minute, which is time enough for the service to be restarted.
+
+commands = Typer()
+
+
+@commands.command()
+def emulator(
+    load: options.Load,
+    requests: Annotated[int, Option(min=1, help="How many demands to set up.")],
+    seed: options.Seed = 0,
+    rates: options.Rates = options.DEFAULT_RATES,
+    mix: options.Mix = None,
+    holding_seconds: options.HoldingSeconds = None,
+    hop_delay_ms: Annotated[
+        float, Option(help="For a message to cross a link.")
+    ] = Signaling.hop_delay_ms,
+    failure_rate: Annotated[
+        float, Option(help="The share of set-ups that fail.")
+    ] = Signaling.failure_rate,
+    hold_seconds: Annotated[
+        float, Option(help="How long a reservation lasts.")
+    ] = Signaling.hold_seconds,
+    concurrency: Annotated[
+        int, Option(min=1, max=64, help="Set-ups at once.")
+    ] = Signaling.concurrency,
+    name: Annotated[
+        str, Option(help="Give emulators that run together different names.")
+    ] = Signaling.name,
+    policy: options.Policy = None,
+    url: options.Url = options.DEFAULT_URL,
+    token: options.Token = None,
+    json: options.Json = False,
+) -> None:
+    """Act as a controller with its devices, and check all that the service tells it to do."""
+
+    async def run() -> EmulatorReport:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        async with AsyncClient(
+            options.urls(url), token=token, timeout=_TIMEOUT_SECONDS, retries=_RETRIES
+        ) as client:
+            with showing_progress(requests, "demands") as show:
+                return await run_emulator(
+                    client,
+                    model,
+                    requests=requests,
+                    seed=seed,
+                    signaling=signaling,
+                    holding_seconds=holding_seconds,
+                    stop=stop,
+                    progress=lambda done: show(done, ""),
+                    policy=policy,
+                )
+
+    with options.bad_values_as_input():
+        signaling = Signaling(
+            hop_delay_ms=hop_delay_ms,
+            failure_rate=failure_rate,
+            hold_seconds=hold_seconds,
+            concurrency=concurrency,
+            name=name,
+        )
+        with options.client(url, token) as first:  # A wrong address is told at once.
+            model = options.traffic_model(load, rates, mix, first.network())
+        report = asyncio.run(run())
+    for fault in report.faults:
+        note(f"fault: {fault}")
+    if json:
+        print_json(report)
+    else:
+        counts = ((name, value) for name, value in vars(report).items() if type(value) is int)
+        print_table(["What", ">Count"], ((name.replace("_", " "), f"{n:,}") for name, n in counts))
+    raise Exit(
+        1 if report.faults or report.leaked else 128 + signal.SIGINT if report.interrupted else 0
+    )
