@@ -23,7 +23,9 @@ from lbag.errors import (
     StalePath,
     UnknownNode,
 )
-from lbag.formats.documents import load_network
+from lbag.formats.equipment import Equipment
+from lbag.formats.networks import load_network
+from lbag.formats.reading import Reading
 from lbag.grooming.adaptive import Adaptive
 from lbag.grooming.continuity import backward_sets, forward_sets
 from lbag.grooming.path import Path, Segment
@@ -47,6 +49,7 @@ __all__ = [
     "Bundle",
     "Connection",
     "Engine",
+    "Equipment",
     "Exact",
     "Hop",
     "IdConflict",
@@ -64,6 +67,7 @@ __all__ = [
     "Overlay",
     "Path",
     "Policy",
+    "Reading",
     "Request",
     "Segment",
     "SimulationReport",

@@ -80,7 +80,7 @@ def test_a_blocked_request_gives_its_reason(lbag, client):
         ("traffic --load 5 --requests 5 --rates 1,x", "--rates"),
         ("traffic --load 5 --requests 5 --rates 1,64", "above the network's capacity, 16"),
         ("traffic --load 5 --requests 5 --holding-seconds 0", "holding_seconds"),
-        ("serve --network nfs", "nfs: no such file, nor a built-in network (nsf, europe22)"),
+        ("serve --network nfs", "nfs: no such file, nor a built-in network (nsf, europe22, "),
         ("serve --network .", "cannot be read"),
         ("serve --alpha nan", "alpha"),
         ("state restore nothing.json --db nothing.db", "nothing.json: cannot be read"),

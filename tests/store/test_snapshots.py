@@ -6,7 +6,7 @@ import pytest
 
 import lbag
 from lbag import CGSP, LR, Engine, Request
-from lbag.formats.documents import load_snapshot
+from lbag.formats.snapshots import load_snapshot
 from tests.support.networks import engine_on
 from tests.support.oracle import as_json
 

@@ -11,5 +11,8 @@ def need(*names):
     for name in names:
         if path := shutil.which(name):
             return path
-    give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    return give_up(f"{names[0]} is not installed")
+    return lacking(f"{names[0]} is not installed")
+
+
+def lacking(reason):
+    return (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)

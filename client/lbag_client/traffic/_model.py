@@ -29,12 +29,14 @@ class TrafficModel:
 
     `load` is what the whole network is offered, in Erlangs. A request has the rate x with a
     probability proportional to 1/x, so that every rate asks for the same bandwidth in all;
-    or else proportional to its entry in `mix`.
+    or else proportional to its entry in `mix`. With a `matrix` of (source, destination, share),
+    pairs of nodes are chosen in proportion to their shares.
     """
 
     load: float
     rates: Sequence[int] = (1, 4, 16)
     mix: Sequence[float] | None = field(default=None, kw_only=True)
+    matrix: Sequence[tuple[str, str, float]] | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if not 0 < self.load < inf:
@@ -47,11 +49,19 @@ class TrafficModel:
             raise ValueError(
                 f"mix: must give each of the rates a share, 0 or more, not {self.mix!r}"
             )
+        if self.matrix is not None and (
+            not all(a != b and share >= 0 for a, b, share in self.matrix)
+            or not 0 < sum(share for _, _, share in self.matrix) < inf
+        ):
+            raise ValueError("matrix: must give pairs of different nodes a share, 0 or more")
 
     def check_fits(self, network: NetworkDocument) -> None:
         """Raises `ValueError` if this traffic cannot be asked of the network."""
         if len(network.nodes) < 2:
             raise ValueError(_TOO_FEW_NODES)
+        named = {node for entry in self.matrix or () for node in entry[:2]}
+        if unknown := named - {node.id for node in network.nodes}:
+            raise ValueError(f"matrix: there is no node {min(unknown)!r}")
         if max(self.rates) > network.capacity:
             raise ValueError(
                 f"rates: {max(self.rates)} is above the network's capacity, {network.capacity}"
@@ -65,15 +75,20 @@ class TrafficModel:
         uniform = Random(seed).random
         rates, load, node_count = self.rates, self.load, len(nodes)
         *thresholds, total = accumulate(self.mix or [1 / rate for rate in rates])
+        matrix = self.matrix
+        *pair_thresholds, pair_total = accumulate([entry[2] for entry in matrix or ()] or [0])
         time = 0.0
         while True:
             time -= log(1 - uniform()) / load
-            source = int(uniform() * node_count)
-            destination = int(uniform() * (node_count - 1))
+            if matrix:
+                source, destination, _ = matrix[bisect(pair_thresholds, uniform() * pair_total)]
+            else:
+                first, second = int(uniform() * node_count), int(uniform() * (node_count - 1))
+                source, destination = nodes[first], nodes[second + (second >= first)]
             yield Arrival(
                 time,
-                nodes[source],
-                nodes[destination + (destination >= source)],
+                source,
+                destination,
                 rates[bisect(thresholds, uniform() * total)],
                 -log(1 - uniform()),
             )

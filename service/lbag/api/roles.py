@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from lbag.api.sequencer import Sequencer
 from lbag.api.service import Service
 from lbag.engine.state import State
-from lbag.formats.documents import load_network
+from lbag.formats.networks import load_network
 from lbag.network.network import Network
 from lbag.store.errors import StoreBusy, StoreError
 from lbag.store.store import Store

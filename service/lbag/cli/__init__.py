@@ -10,7 +10,18 @@ from typing import Annotated
 
 import typer
 
-from lbag.cli import connections, emulator, links, serve, simulate, state, sweep, traffic
+from lbag.cli import (
+    connections,
+    demands,
+    emulator,
+    links,
+    network,
+    serve,
+    simulate,
+    state,
+    sweep,
+    traffic,
+)
 from lbag.cli.output import fail
 from lbag.errors import LbagError
 from lbag_client import ClientError
@@ -18,7 +29,8 @@ from lbag_client import ClientError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for group in (serve, connections, links, traffic, emulator, simulate, sweep):
     app.add_typer(group.commands)
-app.add_typer(state.commands, name="state")
+for name, group in {"network": network, "demands": demands, "state": state}.items():
+    app.add_typer(group.commands, name=name)
 
 
 def _show_version(asked: bool) -> None:

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from lbag.cli import options
+from lbag.cli import inputs, options
+from lbag.cli.demands import provision
+from lbag.cli.groups import grouped
 from lbag.cli.output import kilometers, note, print_json, print_table
 from lbag.errors import InvalidInput
 from lbag_client import Blocked, NotFound, models
+from lbag_client._options import ConnectOptions
 
-Source = Annotated[str, Argument(help="The node where the traffic enters.")]
-Destination = Annotated[str, Argument(help="The node where it leaves.")]
+_SOURCE = Argument(help="The node where the traffic enters.")
+_DESTINATION = Argument(help="The node where it leaves.")
 Bandwidth = Annotated[int | None, Option("--bandwidth", "-b", help="In grooming units.")]
 Rate = Annotated[str | None, Option(help="In place of --bandwidth: OC-12, STM-4, 2.5G, ODU1.")]
 
@@ -20,25 +24,20 @@ commands = Typer()
 
 
 @commands.command()
+@grouped
 def path(
-    source: Source,
-    destination: Destination,
+    *,
+    source: Annotated[str, _SOURCE],
+    destination: Annotated[str, _DESTINATION],
     bandwidth: Bandwidth = None,
     rate: Rate = None,
-    policy: options.Policy = None,
-    alpha: options.Alpha = None,
-    algorithm: options.Algorithm = None,
-    k: options.K = None,
-    dpp: options.Dpp = None,
-    assignment: options.Assignment = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    routing: options.Routing,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Show the path that a connection would get, and change nothing."""
     _check_size(bandwidth, rate)
-    routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
-    with options.client(url, token) as client, _blocking_is_a_result(json):
+    with service.client() as client, _blocking_is_a_result(json):
         computed = client.compute(source, destination, bandwidth, rate=rate, **routing)
     if json:
         print_json(computed)
@@ -47,38 +46,45 @@ def path(
 
 
 @commands.command()
+@grouped
 def connect(
-    source: Source,
-    destination: Destination,
+    *,
+    source: Annotated[str | None, _SOURCE] = None,
+    destination: Annotated[str | None, _DESTINATION] = None,
     bandwidth: Bandwidth = None,
     rate: Rate = None,
-    id: Annotated[str | None, Option(help="The connection's id.", show_default="random")] = None,
+    id: Annotated[
+        str | None,
+        Option(help="Its id; with --from, what the ids start with.", show_default="random"),
+    ] = None,
     duration_seconds: Annotated[float | None, Option(help="Release it after this long.")] = None,
     hold_seconds: Annotated[float | None, Option(help="Only reserve it, for this long.")] = None,
-    policy: options.Policy = None,
-    alpha: options.Alpha = None,
-    algorithm: options.Algorithm = None,
-    k: options.K = None,
-    dpp: options.Dpp = None,
-    assignment: options.Assignment = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    from_file: Annotated[
+        str | None, Option("--from", metavar="FILE", help="Connect every demand in this file.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="With --from: save the results as CSV.")
+    ] = None,
+    routing: options.Routing,
+    loader: inputs.Demands,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
-    """Compute a path and commit it."""
+    """Compute a path and commit it, or do so for each demand in a file."""
+    request = cast(ConnectOptions, routing)
+    request |= {"duration_seconds": duration_seconds, "hold_seconds": hold_seconds}
+    if from_file is not None:
+        if (source, bandwidth, rate) != (None, None, None):
+            raise InvalidInput("--from", "the file gives the nodes and the bandwidths")
+        with service.client() as client:
+            provision(client, from_file, loader, request, id, output, json)
+        return
+    if source is None or destination is None or output:
+        raise InvalidInput("", "give a source and a destination, or else --from FILE")
     _check_size(bandwidth, rate)
-    routing = options.routing(policy, alpha, algorithm, k, dpp, assignment)
-    with options.client(url, token) as client, _blocking_is_a_result(json):
-        connection = client.connect(
-            source,
-            destination,
-            bandwidth,
-            rate=rate,
-            id=id,
-            duration_seconds=duration_seconds,
-            hold_seconds=hold_seconds,
-            **routing,
-        )
+    request |= {"id": id, "rate": rate}
+    with service.client() as client, _blocking_is_a_result(json):
+        connection = client.connect(source, destination, bandwidth, **request)
     if json:
         print_json(connection)
     elif connection.path:
@@ -88,14 +94,15 @@ def connect(
 
 
 @commands.command()
+@grouped
 def confirm(
+    *,
     id: Annotated[str, Argument(help="The reservation.")],
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Make a reservation active."""
-    with options.client(url, token) as client:
+    with service.client() as client:
         connection = client.confirm(id)
     if json:
         print_json(connection)
@@ -104,15 +111,16 @@ def confirm(
 
 
 @commands.command()
+@grouped
 def release(
+    *,
     ids: Annotated[list[str], Argument(help="The connections to tear down.")],
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Tear connections down. An id that is not found does not stop the others."""
     released, not_found = [], []
-    with options.client(url, token) as client:
+    with service.client() as client:
         for id in ids:
             try:
                 client.release(id)
@@ -129,16 +137,17 @@ def release(
 
 
 @commands.command()
+@grouped
 def connections(
+    *,
     source: Annotated[str | None, Option(help="Only those from this node.")] = None,
     destination: Annotated[str | None, Option(help="Only those to this node.")] = None,
     link: Annotated[str | None, Option(help="Only those that cross this link.")] = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """List live connections, oldest first."""
-    with options.client(url, token) as client:
+    with service.client() as client:
         found = list(client.connections(source=source, destination=destination, link=link))
     if json:
         print_json(found)

@@ -6,9 +6,11 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from lbag.cli import options
+from lbag.cli import inputs, options
+from lbag.cli.groups import grouped
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
+from lbag.formats.networks import LoadedNetwork
 from lbag_client import AsyncClient
 from lbag_client.emulator import EmulatorReport, Signaling, run_emulator
 
@@ -19,12 +21,13 @@ commands = Typer()
 
 
 @commands.command()
+@grouped
 def emulator(
+    *,
     load: options.Load,
     requests: Annotated[int, Option(min=1, help="How many demands to set up.")],
     seed: options.Seed = 0,
-    rates: options.Rates = options.DEFAULT_RATES,
-    mix: options.Mix = None,
+    traffic: inputs.Traffic,
     holding_seconds: options.HoldingSeconds = None,
     hop_delay_ms: Annotated[
         float, Option(help="For a message to cross a link.")
@@ -42,8 +45,7 @@ def emulator(
         str, Option(help="Give emulators that run together different names.")
     ] = Signaling.name,
     policy: options.Policy = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Act as a controller with its devices, and check all that the service tells it to do."""
@@ -53,7 +55,7 @@ def emulator(
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         async with AsyncClient(
-            options.urls(url), token=token, timeout=_TIMEOUT_SECONDS, retries=_RETRIES
+            service.urls, token=service.token, timeout=_TIMEOUT_SECONDS, retries=_RETRIES
         ) as client:
             with showing_progress(requests, "demands") as show:
                 return await run_emulator(
@@ -76,8 +78,8 @@ def emulator(
             concurrency=concurrency,
             name=name,
         )
-        with options.client(url, token) as first:  # A wrong address is told at once.
-            model = options.traffic_model(load, rates, mix, first.network())
+        with service.client() as first:  # A wrong address is told at once.
+            model = traffic.model(load, LoadedNetwork(first.network()))
         report = asyncio.run(run())
     for fault in report.faults:
         note(f"fault: {fault}")

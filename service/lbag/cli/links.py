@@ -5,20 +5,22 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli import options
+from lbag.cli.groups import grouped
 from lbag.cli.output import kilometers, print_json, print_table, ranges
 
 commands = Typer()
 
 
 @commands.command()
+@grouped
 def links(
+    *,
     node: Annotated[str | None, Option(help="Only those with an end at this node.")] = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """List links, with what is free in each direction."""
-    with options.client(url, token) as client:
+    with service.client() as client:
         found = list(client.links(node=node))
     if json:
         print_json(found)

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
 from typer import Option
 
+from lbag.cli.groups import Group
 from lbag.errors import InvalidInput
 from lbag_client import Client, _exchange
 from lbag_client._options import RoutingOptions
-from lbag_client.models import AlgorithmName, AssignmentName, NetworkDocument, PolicyName
+from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.models._requests import MAX_ALPHA, MAX_K
-from lbag_client.traffic import TrafficModel
 
-DEFAULT_URL = _exchange.DEFAULT_URL
 DEFAULT_RATES = "1,4,16"
 _ROUTING = "Routing"
-_EQUIPMENT = "Equipment, in place of the network's own"
 
 T = TypeVar("T")
 
@@ -54,58 +53,42 @@ Load = Annotated[float, LOAD]
 Requests = Annotated[int, REQUESTS]
 Warmup = Annotated[int, Option(min=0, help="How many requests to make before counting.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same arrivals.")]
-Rates = Annotated[str, Option(help="The bandwidths that are asked for, in grooming units.")]
 HoldingSeconds = Annotated[
     float | None,
     Option(
         help="Pace the run in real time, with this mean holding time.", show_default="no waiting"
     ),
 ]
-Mix = Annotated[
-    str | None,
-    Option(help="How often each rate is asked for, like 1,1,2.", show_default="as 1/rate"),
-]
-
-Network = Annotated[str, Option(help="nsf, europe22 or a file.")]
-Wavelengths = Annotated[
-    int | None, Option(min=1, help="On each fiber.", rich_help_panel=_EQUIPMENT)
-]
-Transceivers = Annotated[
-    int | None, Option(min=0, help="Pairs at each node.", rich_help_panel=_EQUIPMENT)
-]
-Fibers = Annotated[
-    int | None, Option(min=1, help="In each direction of a link.", rich_help_panel=_EQUIPMENT)
-]
-Capacity = Annotated[
-    int | None, Option(min=1, help="Units on a wavelength.", rich_help_panel=_EQUIPMENT)
-]
-Conversion = Annotated[
-    str | None, Option(help="none, full or limited:RANGE.", rich_help_panel=_EQUIPMENT)
-]
-Converter = Annotated[
-    list[str] | None,
-    Option(
-        metavar="NODE",
-        help="Convert only here. Repeat it for more nodes.",
-        rich_help_panel=_EQUIPMENT,
-    ),
-]
 
 
-def urls(url: str) -> list[str]:
-    return [part.strip() for part in url.split(",")]
+@dataclass(frozen=True)
+class Address:
+    urls: list[str]
+    token: str | None
+
+    def client(self, timeout: float = _exchange.DEFAULT_TIMEOUT) -> Client:
+        return Client(self.urls, token=self.token, timeout=timeout)
 
 
-def client(url: Url, token: Token, timeout: float = _exchange.DEFAULT_TIMEOUT) -> Client:
-    return Client(urls(url), token=token, timeout=timeout)
+def _address(url: Url = _exchange.DEFAULT_URL, token: Token = None) -> Address:
+    return Address([part.strip() for part in url.split(",")], token)
 
 
-def routing(
-    policy: Policy, alpha: Alpha, algorithm: Algorithm, k: K, dpp: Dpp, assignment: Assignment
+def _routing(
+    policy: Policy = None,
+    alpha: Alpha = None,
+    algorithm: Algorithm = None,
+    k: K = None,
+    dpp: Dpp = None,
+    assignment: Assignment = None,
 ) -> RoutingOptions:
     return RoutingOptions(
         policy=policy, alpha=alpha, algorithm=algorithm, k=k, dpp=dpp, assignment=assignment
     )
+
+
+Service = Annotated[Address, Group(_address)]
+Routing = Annotated[RoutingOptions, Group(_routing)]
 
 
 def listed(kind: Callable[[str], T], text: str | None, option: str) -> list[T]:
@@ -115,17 +98,6 @@ def listed(kind: Callable[[str], T], text: str | None, option: str) -> list[T]:
     except ValueError:
         what = "whole numbers" if kind is int else "numbers"
         raise InvalidInput(option, f"{text!r} is not a list of {what}, like 1,4,16") from None
-
-
-def traffic_model(
-    load: float, rates: str, mix: str | None, network: NetworkDocument
-) -> TrafficModel:
-    with bad_values_as_input():
-        model = TrafficModel(
-            load, listed(int, rates, "--rates"), mix=listed(float, mix, "--mix") or None
-        )
-        model.check_fits(network)
-    return model
 
 
 @contextmanager

@@ -6,8 +6,11 @@ from typing import Annotated, Literal
 from typer import Option, Typer
 
 from lbag.api.history import DEFAULT_MOST_EVENTS
+from lbag.cli import inputs
+from lbag.cli.groups import grouped
 from lbag.engine.options import Defaults
-from lbag.formats.documents import load_network
+from lbag.formats.equipment import Equipment
+from lbag.formats.networks import load_network
 from lbag.grooming.policies import LR
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.models._requests import MAX_K
@@ -19,11 +22,14 @@ commands = Typer()
 
 
 @commands.command(context_settings={"auto_envvar_prefix": "LBAG"})
+@grouped
 def serve(
+    *,
     network: Annotated[
         str | None,
-        Option(help="nsf, europe22 or a file, to fill an empty database.", show_default="nsf"),
+        Option(help=f"To fill an empty database: {inputs.NETWORK_HELP}", show_default="nsf"),
     ] = None,
+    loader: inputs.Loader,
     db: Annotated[
         str, Option(metavar="PATH_OR_URL", help="An SQLite file, or a postgresql:// URL.")
     ] = "lbag.db",
@@ -78,10 +84,16 @@ def serve(
 
     as_json = log_format == "json"
     logs.configure(as_json=as_json, each_request=as_json if access_log is None else access_log)
+    document = None
+    if network is not None or loader.equipment != Equipment():
+        # Its notes go to the log, which may have to be JSON.
+        document = load_network(
+            network or "nsf", equipment=loader.equipment, reading=loader.reading
+        )
     server.serve(
         Service(Defaults(policy, LR(alpha).alpha, algorithm, k, dpp, assignment), event_history),
         Access(token, read_token, [name.lower() for name in (host, *(allow_host or ()))]),
         server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
         db,
-        None if network is None else load_network(network),
+        document,
     )

@@ -7,13 +7,12 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from lbag.cli import options
+from lbag.cli import inputs, options
+from lbag.cli.groups import grouped
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.engine.options import Defaults
 from lbag.errors import InvalidInput
-from lbag.formats.documents import load_network
-from lbag.formats.equipment import Equipment
 from lbag.formats.traces import read_trace, recording
 from lbag.simulation import simulator
 from lbag.simulation.scenario import FILLING_HOLDING_TIMES
@@ -24,51 +23,42 @@ commands = Typer()
 
 
 @commands.command()
+@grouped
 def simulate(
-    network: options.Network = "nsf",
+    *,
+    network: inputs.Network = "nsf",
     load: Annotated[float | None, options.LOAD] = None,
     requests: Annotated[int | None, options.REQUESTS] = None,
     warmup: options.Warmup = 0,
     seed: options.Seed = 0,
-    rates: options.Rates = options.DEFAULT_RATES,
-    mix: options.Mix = None,
+    traffic: inputs.Traffic,
     record: Annotated[Path | None, Option(help="Write the arrivals to this CSV file.")] = None,
     replay: Annotated[
         Path | None, Option(help="Take the arrivals from this file, not from --load.")
     ] = None,
-    policy: options.Policy = None,
-    alpha: options.Alpha = None,
-    algorithm: options.Algorithm = None,
-    k: options.K = None,
-    dpp: options.Dpp = None,
-    assignment: options.Assignment = None,
-    wavelengths: options.Wavelengths = None,
-    transceivers: options.Transceivers = None,
-    fibers: options.Fibers = None,
-    capacity: options.Capacity = None,
-    conversion: options.Conversion = None,
-    converter: options.Converter = None,
+    routing: options.Routing,
+    loader: inputs.Loader,
     json: options.Json = False,
 ) -> None:
     """Run the service's engine under random traffic, with no HTTP or database."""
-    equipment = Equipment(wavelengths, transceivers, fibers, capacity, conversion, converter or ())
-    document = equipment.on(load_network(network))
-    defaults = Defaults()
-    chosen_policy = defaults.policy_for(policy, alpha)
-    chosen_algorithm = defaults.algorithm_for(algorithm, k, dpp)
+    loaded = loader.load(network)
+    document, defaults = loaded.document, Defaults()
+    policy = defaults.policy_for(routing["policy"], routing["alpha"])
+    algorithm = defaults.algorithm_for(routing["algorithm"], routing["k"], routing["dpp"])
 
     arrivals: Iterable[Arrival]
     if replay is None:
         if load is None or requests is None:
             raise InvalidInput("", "give --load and --requests, or a trace to --replay")
-        model = options.traffic_model(load, rates, mix, document)
+        model = traffic.model(load, loaded)
         arrivals = model.arrivals([node.id for node in document.nodes], seed)
     else:
-        if (load, seed, rates, mix, record) != (None, 0, options.DEFAULT_RATES, None, None):
-            raise InvalidInput("--replay", "it takes no --load, --seed, --rates, --mix or --record")
-        length = sum(
-            1 for _ in read_trace(replay, document)
-        )  # Also finds a bad row before the run.
+        if (load, seed, record) != (None, 0, None) or not traffic.is_default:
+            raise InvalidInput(
+                "--replay", "it takes no --load, --seed, --rates, --mix, --demands or --record"
+            )
+        # Counting also finds a bad row before the run.
+        length = sum(1 for _ in read_trace(replay, document))
         requests = requests or max(1, length - warmup)
         if length < warmup + requests:
             raise InvalidInput(
@@ -85,9 +75,9 @@ def simulate(
             arrivals,
             requests=requests,
             warmup=warmup,
-            policy=chosen_policy,
-            algorithm=chosen_algorithm,
-            assignment=assignment or defaults.assignment,
+            policy=policy,
+            algorithm=algorithm,
+            assignment=routing["assignment"] or defaults.assignment,
             progress=lambda done: show(done, ""),
         )
     if load and warmup < load and requests < 100 * load:

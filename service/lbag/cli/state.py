@@ -6,10 +6,12 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from lbag.cli import options
+from lbag.cli.groups import grouped
 from lbag.cli.output import print_json
 from lbag.engine.snapshots import describe_state, state_from
 from lbag.errors import InvalidInput
-from lbag.formats.documents import blaming, load_snapshot
+from lbag.formats.snapshots import load_snapshot
+from lbag.formats.text import blaming
 from lbag_client.models import Snapshot
 from lbag_client.models._base import as_received
 
@@ -17,9 +19,10 @@ commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
 
 
 @commands.command()
+@grouped
 def export(
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    *,
+    service: options.Service,
     db: Annotated[
         str | None, Option(metavar="PATH_OR_URL", help="Read a stopped service's database instead.")
     ] = None,
@@ -27,7 +30,7 @@ def export(
 ) -> None:
     """Print a snapshot of the whole state."""
     if db is None:
-        with options.client(url, token, timeout=300) as client:
+        with service.client(timeout=300) as client:
             snapshot = client.state()
     else:
         snapshot = _stored_snapshot(db)

@@ -8,13 +8,12 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli import options
+from lbag.cli import inputs, options
+from lbag.cli.groups import grouped
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.engine.options import Defaults
 from lbag.errors import InvalidInput, MissingExtra
-from lbag.formats.documents import load_network
-from lbag.formats.equipment import Equipment
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm
 from lbag.simulation import claims, paper
@@ -38,8 +37,10 @@ commands = Typer()
 
 
 @commands.command()
+@grouped
 def sweep(
-    network: options.Network = "nsf",
+    *,
+    network: inputs.Network = "nsf",
     loads: Annotated[
         str | None, Option("--loads", "--load", help="In Erlangs.", rich_help_panel=_GRID)
     ] = None,
@@ -58,16 +59,11 @@ def sweep(
     ] = None,
     requests: options.Requests = 100_000,
     warmup: Annotated[int | None, Option(min=0, show_default="5 times the load")] = None,
-    rates: options.Rates = options.DEFAULT_RATES,
-    mix: options.Mix = None,
+    traffic: inputs.Traffic,
     alpha: options.Alpha = None,
     dpp: options.Dpp = None,
     assignment: options.Assignment = None,
-    transceivers: options.Transceivers = None,
-    fibers: options.Fibers = None,
-    capacity: options.Capacity = None,
-    conversion: options.Conversion = None,
-    converter: options.Converter = None,
+    loader: inputs.LoaderButWavelengths,
     out: Out = Path("sweep"),
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -78,19 +74,20 @@ def sweep(
         raise InvalidInput("", "give either --loads, like 700,900,1100, or --target-tbp, like 0.01")
     if target_tbp is not None and not 0 < target_tbp < 1:
         raise InvalidInput("--target-tbp", f"must be a fraction between 0 and 1, not {target_tbp}")
-    equipment = Equipment(None, transceivers, fibers, capacity, conversion, converter or ())
-    bare = load_network(network)
-    counts = options.listed(int, wavelengths, "--wavelengths") or [bare.wavelengths]
-    documents = [replace(equipment, wavelengths=count).on(bare) for count in counts]
-    models = [
-        options.traffic_model(load, rates, mix, documents[0])
-        for load in options.listed(float, loads, "--loads") or [_FIRST_GUESS_ERLANGS]
-    ]
+    counts = options.listed(int, wavelengths, "--wavelengths")
+    loaded = loader.with_wavelengths(counts[0] if counts else None).load(network)
+    documents = [loaded.document]
+    documents += (
+        loader.with_wavelengths(n).load(network, quietly=True).document for n in counts[1:]
+    )
+    model = traffic.model(_FIRST_GUESS_ERLANGS, loaded)
+    with options.bad_values_as_input():
+        models = [replace(model, load=load) for load in options.listed(float, loads, "--loads")]
     grid = product(
         documents,
         _policies(policies, alpha),
         _algorithms(algorithms, k, dpp),
-        models,
+        models or [model],
         options.listed(int, seeds, "--seeds"),
     )
     scenarios = [

@@ -7,50 +7,47 @@ from threading import Event, Thread
 
 from typer import Exit, Typer
 
-from lbag.cli import options
+from lbag.cli import inputs, options
+from lbag.cli.groups import grouped
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
+from lbag.formats.networks import LoadedNetwork
 from lbag_client.traffic import TrafficReport, run_traffic
 
 commands = Typer()
 
 
 @commands.command()
+@grouped
 def traffic(
+    *,
     load: options.Load,
     requests: options.Requests,
     warmup: options.Warmup = 0,
     seed: options.Seed = 0,
-    rates: options.Rates = options.DEFAULT_RATES,
-    mix: options.Mix = None,
+    traffic: inputs.Traffic,
     holding_seconds: options.HoldingSeconds = None,
-    policy: options.Policy = None,
-    alpha: options.Alpha = None,
-    algorithm: options.Algorithm = None,
-    k: options.K = None,
-    dpp: options.Dpp = None,
-    assignment: options.Assignment = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Token = None,
+    routing: options.Routing,
+    service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Offer the paper's random traffic to a service, report the blocking, and release it all."""
     with (
         options.bad_values_as_input(),
-        options.client(url, token) as client,
+        service.client() as client,
         _stopped_by_signals() as stop,
         showing_progress(warmup + requests, "requests") as show,
     ):
         report = run_traffic(
             client,
-            options.traffic_model(load, rates, mix, client.network()),
+            traffic.model(load, LoadedNetwork(client.network())),
             requests=requests,
             warmup=warmup,
             seed=seed,
             holding_seconds=holding_seconds,
             stop=stop,
             progress=lambda n, tbp: show(n, f"TBP {tbp:.2%}" if n > warmup else "warming up"),
-            **options.routing(policy, alpha, algorithm, k, dpp, assignment),
+            **routing,
         )
     if report.interrupted:
         note(f"Stopped after {report.requests} of {requests} requests, and released the rest.")

@@ -1,7 +1,6 @@
 """Arrivals as CSV, written and read a row at a time."""
 
 import csv
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
@@ -9,8 +8,9 @@ from math import inf
 from pathlib import Path
 
 from lbag.errors import InvalidInput
-from lbag.formats.documents import blaming
-from lbag.formats.tables import from_text, writing_table
+from lbag.formats.csv_output import from_text, writing_table
+from lbag.formats.reading import Notes
+from lbag.formats.text import blaming, encoding_of
 from lbag_client.models import NetworkDocument
 from lbag_client.traffic import Arrival
 
@@ -56,7 +56,7 @@ def _rows(path: Path) -> Iterator[tuple[int, Sequence[str]]]:
     """Line numbers, and cells in the order of `COLUMNS`."""
     try:
         with path.open("rb") as raw:
-            encoding = json.detect_encoding(raw.read(4))
+            encoding = encoding_of(raw, Notes())  # A wrong guess shows as an unknown node.
         with path.open(encoding=encoding, newline="") as file:
             skipped, delimiter, positions = _find_header(file)
             reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
@@ -64,10 +64,8 @@ def _rows(path: Path) -> Iterator[tuple[int, Sequence[str]]]:
                 if any(map(str.strip, cells)):
                     padded = list(chain(cells, [""] * max(positions)))
                     yield skipped + reader.line_num, [padded[index] for index in positions]
-    except OSError as error:
-        raise InvalidInput("", f"cannot be read: {error.strerror}") from None
-    except (UnicodeError, csv.Error) as error:
-        raise InvalidInput("", f"is not CSV in UTF-8 or UTF-16: {error}") from None
+    except (UnicodeError, LookupError, csv.Error) as error:
+        raise InvalidInput("", f"is not CSV in UTF-8, UTF-16 or Windows-1252: {error}") from None
 
 
 def _find_header(lines: Iterator[str]) -> tuple[int, str, list[int]]:

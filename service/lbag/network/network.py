@@ -18,6 +18,13 @@ from lbag_client.models import LinkSpec, NetworkDocument
 _by_age = attrgetter("number")
 
 
+def near_names(name: str, names: list[str]) -> list[str]:
+    near = process.extract(
+        name, names, scorer=fuzz.WRatio, processor=str.casefold, limit=3, score_cutoff=70
+    )
+    return [match for match, _, _ in near]
+
+
 class Watcher(Protocol):
     """Keeps something that follows from what is in use."""
 
@@ -91,11 +98,7 @@ class Network:
         """The node that a request names in `field`."""
         if node := self.node_by_id.get(id):
             return node
-        names = list(self.node_by_id)
-        near = process.extract(
-            str(id), names, scorer=fuzz.WRatio, processor=str.casefold, limit=3, score_cutoff=70
-        )
-        raise UnknownNode(field, id, [name for name, _, _ in near])
+        raise UnknownNode(field, id, near_names(str(id), list(self.node_by_id)))
 
     def lightpath(self, id: str) -> Lightpath | None:
         number = number_in(id)

@@ -24,25 +24,30 @@ _OTN_GBPS = {
     "ODU4": Fraction(100),
 }
 _SONET = re.compile(r"(OC|STS|STM)([0-9]+)C?")
-_BIT_RATE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])(?:BPS|B/S|BIT/S|BE|E)?")
+_BIT_RATE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])(?:BPS|B/S|BIT/S|BIT|BE|B|E)?")
 
 
 @lru_cache(maxsize=256)
 def units_for(rate: str, unit_gbps: float) -> int:
     """How many whole units carry `rate`."""
-    gbps = _gbps(rate.strip().upper())
+    gbps = gbps_of(rate)
     if not gbps:
         raise InvalidInput(
             "rate", f"{rate!r} is not a rate; write it like OC-12, STM-4, ODU1, 2.5G or 100M"
         )
+    return ceil(exact_units(gbps, unit_gbps))
+
+
+def exact_units(gbps: Fraction, unit_gbps: float) -> Fraction:
     # Fractions, because in floating point a whole number of units can round up to one more.
-    return ceil(gbps / Fraction(str(unit_gbps)))
+    as_sonet = _OC_LEVEL_OF_GBPS[gbps] * _OC1_GBPS if gbps in _OC_LEVEL_OF_GBPS else gbps
+    return as_sonet / Fraction(str(unit_gbps))
 
 
-def _gbps(rate: str) -> Fraction | None:
+def gbps_of(rate: str) -> Fraction | None:
+    rate = rate.strip().upper()
     if match := _BIT_RATE.fullmatch(rate):
-        gbps = Fraction(match[1]) * _PREFIX_GBPS[match[2]]
-        return _OC_LEVEL_OF_GBPS[gbps] * _OC1_GBPS if gbps in _OC_LEVEL_OF_GBPS else gbps
+        return Fraction(match[1]) * _PREFIX_GBPS[match[2]]
     name = re.sub(r"(?<=[A-Z])[- ]", "", rate)
     if match := _SONET.fullmatch(name):
         return int(match[2]) * _OC1_GBPS * (3 if match[1] == "STM" else 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from lbag.formats.documents import load_network
+from lbag.formats.networks import load_network
 from lbag.grooming.policies import LPH, LR, LVH
 from lbag.grooming.searches import CGSP, Exact, Layered
 from lbag.simulation.curves import curves_of, search_name, where

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lbag.formats.tables import writing_table
+from lbag.formats.csv_output import writing_table
 from lbag.simulation.scenario import Row, Scenario
 from lbag.simulation.workers import run_locally, run_on_cluster
 

@@ -10,8 +10,10 @@ from tests.support.networks import document
 TEXT = json.dumps(document([(("São Paulo", "Kraków"), {})]), indent=2, ensure_ascii=False)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_any_unicode_encoding_gives_the_same_network(tmp_path, encoding):
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_any_usual_encoding_gives_the_same_network(tmp_path, encoding):
     file = tmp_path / "network.json"
     file.write_text(TEXT, encoding, newline="\r\n")
 
@@ -21,10 +23,10 @@ def test_any_unicode_encoding_gives_the_same_network(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (TEXT.encode("cp1252"), "line 6 is not UTF-8"),
+        (TEXT.replace('"capacity": 4', '"capacity": "4"').encode(), "capacity: input should be"),
         (TEXT.replace('"capacity": 4,', '"capacity": 4').encode(), "line 4"),
         (TEXT.replace('"capacity"', '"capasity"').encode(), "capasity: unknown field"),
-        (b"", "EOF"),
+        (b"", "it is empty"),
     ],
 )
 def test_a_bad_file_is_named_with_its_fault(tmp_path, content, message):

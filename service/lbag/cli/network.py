@@ -1,0 +1,92 @@
+"""`lbag network convert`, `show` and `apply`"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from lbag.cli import inputs, options
+from lbag.cli.groups import grouped
+from lbag.cli.output import kilometers, note, print_json, print_table
+from lbag.errors import InvalidInput, listed
+from lbag.formats import drawing, writers
+from lbag.network.shape import summarize
+
+_WRITERS = {
+    "json": writers.as_json,
+    "graphml": writers.as_graphml,
+    "node-link": writers.as_node_link,
+}
+
+File = Annotated[str, Argument(metavar="NETWORK", help=inputs.NETWORK_HELP)]
+
+commands = Typer(no_args_is_help=True, help="Convert, summarize or load a network file.")
+
+
+@commands.command()
+@grouped
+def convert(
+    file: File,
+    loader: inputs.Loader,
+    to: Annotated[
+        Literal["json", "graphml", "node-link"] | None,
+        Option("--to", "--format", show_default="json, or graphml for such an --output"),
+    ] = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="Write it here.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Print a network as our own document, as GraphML or as node-link JSON."""
+    if json and to == "graphml":
+        raise InvalidInput("--json", "GraphML is not JSON")
+    kind = to or ("graphml" if output and output.suffix == ".graphml" else "json")
+    text = _WRITERS[kind](loader.load(file).document)
+    if output:
+        output.write_text(text + "\n")
+    else:
+        print(text)
+
+
+@commands.command()
+@grouped
+def show(
+    file: File,
+    loader: inputs.Loader,
+    draw: Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Summarize a network: its size, degrees, parts and bridges."""
+    loaded = loader.load(file)
+    summary = summarize(loaded.document)
+    if draw:
+        drawing.draw(loaded.document, draw)
+        note(f"The drawing is in {draw}")
+    if json:
+        print_json(vars(summary) | {"format": loaded.format, "notes": loaded.notes})
+        return
+    facts = {
+        "Read as": loaded.format,
+        "Nodes": f"{summary.nodes:,}",
+        "Links": f"{summary.links:,}, of which {summary.one_way_links:,} are one-way",
+        "Directed fibers": f"{summary.directed_fibers:,}",
+        "Wavelengths": f"{summary.wavelengths}, of {summary.capacity} units",
+        "Kilometers": kilometers(summary.total_km),
+        "Degree": f"{summary.min_degree} to {summary.max_degree}, mean {summary.mean_degree}",
+        "Parts": summary.parts,
+        "Bridges": f"{len(summary.bridges)}: {listed(summary.bridges)}" if summary.bridges else 0,
+    }
+    print_table(["Network", f" {summary.name}"], facts.items())
+
+
+@commands.command()
+@grouped
+def apply(
+    file: File, loader: inputs.Loader, service: options.Service, json: options.Json = False
+) -> None:
+    """Replace a running service's network. Its connections stay, or else nothing changes."""
+    document = loader.load(file).document
+    with service.client() as client:
+        document = client.replace_network(document)
+    if json:
+        print_json(document)
+    else:
+        print(f"Applied {document.name}: {len(document.nodes)} nodes, {len(document.links)} links")

@@ -1,0 +1,164 @@
+"""Demands from any file, matched to a network and sized in its units."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import ceil
+
+from lbag.errors import InvalidInput, UnknownNode
+from lbag.formats.files import Parsed, parse
+from lbag.formats.names import as_id, node_ids
+from lbag.formats.networks import LoadedNetwork
+from lbag.formats.readers import demand_lists, gnpy, read_topology
+from lbag.formats.reading import Notes, Reading
+from lbag.formats.records import Record
+from lbag.formats.text import blaming, quoted, tidy
+from lbag.formats.topology import DemandUnit, ListedDemand
+from lbag.network.network import near_names
+from lbag.network.rates import exact_units
+from lbag_client.models import NetworkDocument
+
+_GBPS_IN = {"gbps": Fraction(1), "mbps": Fraction(1, 10**3), "bps": Fraction(1, 10**9)}
+_MAX_UNITS = 10**15
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    id: str | None
+    source: str
+    destination: str
+    bandwidth: int
+    """In grooming units, rounded up."""
+    bidirectional: bool
+    parts: int
+    """How many connections carry it: whole wavelengths, and then the rest."""
+    unmet: list[str]
+    """What else the file asks of it."""
+    weight: float
+    """The bandwidth before rounding: its share in a traffic matrix."""
+    where: str
+
+    def split(self, capacity: int) -> list[int]:
+        return [capacity] * (self.parts - 1) + [self.bandwidth - capacity * (self.parts - 1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandReading:
+    unit: DemandUnit | None = None
+    """Of amounts that do not name their own."""
+    both_ways: bool = False
+    skip_unknown_nodes: bool = False
+
+
+def read_demands(
+    source: str,
+    network: LoadedNetwork,
+    how: Reading,
+    choices: DemandReading,
+    as_shares: bool = False,
+) -> tuple[list[Demand], list[str]]:
+    """With what the user should be told. As shares of traffic, their sizes do not matter."""
+    notes, document = Notes(), network.document
+    ids = [node.id for node in document.nodes]
+    known = network.aliases | {tidy(id): id for id in ids} | {id: id for id in ids}
+    demands: list[Demand] = []
+    with blaming(source):
+        for listed in _listed(parse(source, how, notes), ids, known, how, notes):
+            for what in listed.unmet:
+                notes.add(f"not honored: {what}", listed.id or listed.where)
+            if listed.amount < 0:
+                raise InvalidInput(listed.where, f"the bandwidth {listed.amount:g} is negative")
+            if not listed.amount:
+                notes.add("demands for nothing, dropped", listed.where)
+            elif matched := _matched(listed, known, choices, notes):
+                demands.append(_sized(matched, document, choices, Notes() if as_shares else notes))
+        _check_ids(demands)
+        if not demands:
+            raise InvalidInput("", "; ".join(["it has no demands", *notes.lines()]))
+    ways = {(demand.source, demand.destination) for demand in demands}
+    if not any(d.bidirectional or (d.destination, d.source) in ways for d in demands):
+        notes.add("each demand goes one way, and none has its reverse; --both-ways adds them")
+    return demands, notes.lines()
+
+
+def _listed(
+    parsed: Parsed, ids: list[str], known: dict[str, str], how: Reading, notes: Notes
+) -> Iterable[ListedDemand]:
+    if parsed.syntax == "tables":
+        return demand_lists.read(parsed.tables, ids, known, how, notes)
+    if parsed.syntax in ("json", "yaml"):
+        root = Record({"demands": parsed.tree} if isinstance(parsed.tree, list) else parsed.tree)
+        for holder in (root, root.child("services")):
+            if "pathrequest" in holder:
+                return gnpy.read_services(holder)
+        if "demands" in root:
+            return (demand_lists.demand_of(row, notes) for row in root.children("demands"))
+    return _of_a_network(parsed, how, known)
+
+
+def _of_a_network(parsed: Parsed, how: Reading, known: dict[str, str]) -> Iterator[ListedDemand]:
+    """Such a file's demands refer to its own nodes, which are named as for the network."""
+    topology = read_topology(parsed, how, Notes())
+    names = node_ids(topology.sites, Notes())
+    if not any(name in known for name in names.values()) and all(key in known for key in names):
+        names = {}
+    for demand in topology.demands:
+        source, destination = (names.get(end, end) for end in (demand.source, demand.destination))
+        yield replace(demand, source=source, destination=destination)
+
+
+def _matched(
+    demand: ListedDemand, known: dict[str, str], choices: DemandReading, notes: Notes
+) -> ListedDemand | None:
+    ends = []
+    for name in (demand.source, demand.destination):
+        if id := known.get(name) or known.get(gnpy.site_name(name)):
+            ends.append(id)
+        elif choices.skip_unknown_nodes:
+            notes.add("demands dropped, for a node that the network does not have", demand.where)
+            return None
+        else:
+            near = near_names(name[:200], list(dict.fromkeys(known.values())))
+            unknown = UnknownNode(demand.where, name[:200], near)
+            raise InvalidInput("", f"{unknown} (--skip-unknown-nodes drops such demands)")
+    if ends[0] == ends[1]:
+        notes.add("demands from a node to itself, dropped", demand.where)
+        return None
+    return replace(demand, source=ends[0], destination=ends[1])
+
+
+def _sized(
+    demand: ListedDemand, network: NetworkDocument, choices: DemandReading, notes: Notes
+) -> Demand:
+    unit, units = demand.unit or choices.unit, Fraction(f"{demand.amount:.15g}")
+    if unit is None:
+        notes.add("amounts with no unit are read as grooming units; --demand-unit names another")
+    elif unit == "wavelengths":
+        units *= network.capacity
+    elif unit != "units":
+        units = exact_units(units * _GBPS_IN[unit], network.unit_gbps)
+    if units > _MAX_UNITS:
+        raise InvalidInput(demand.where, f"the bandwidth {demand.amount:g} is too large")
+    bandwidth, name = ceil(units), demand.id or demand.where
+    if bandwidth != units:
+        notes.add("demands rounded up to whole units", name)
+    if bandwidth > network.capacity:
+        notes.add(f"demands split, being more than a wavelength of {network.capacity} units", name)
+    return Demand(
+        as_id(demand.id) or None,
+        demand.source,
+        demand.destination,
+        bandwidth,
+        demand.bidirectional or choices.both_ways,
+        -(-bandwidth // network.capacity),
+        demand.unmet,
+        float(units),
+        demand.where,
+    )
+
+
+def _check_ids(demands: list[Demand]) -> None:
+    seen: dict[str, Demand] = {}
+    for demand in demands:
+        if demand.id and (first := seen.setdefault(demand.id, demand)) is not demand:
+            raise InvalidInput(demand.where, f"{first.where} has the id {quoted(demand.id)} too")

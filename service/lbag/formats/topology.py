@@ -1,0 +1,64 @@
+"""What a file says, before anything is filled in or decided."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from lbag.formats.reading import Coordinates
+
+DemandUnit: TypeAlias = Literal["units", "wavelengths", "gbps", "mbps", "bps"]
+
+
+@dataclass(slots=True)
+class Site:
+    """Links name a site by its `key`, and people by its `name`."""
+
+    key: str
+    where: str
+    name: str = ""
+    x: float | None = None
+    y: float | None = None
+    aliases: list[str] = field(default_factory=list)
+    """What else a list of demands may call it."""
+    equipment: dict[str, Any] = field(default_factory=dict)
+    """Fields of the network document."""
+
+
+@dataclass(slots=True)
+class Edge:
+    source: str
+    target: str
+    where: str
+    length_km: float | None = None
+    id: str = ""
+    srlgs: list[str] = field(default_factory=list)
+    directed: bool | None = None
+    """None goes by the file as a whole."""
+    equipment: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class ListedDemand:
+    source: str
+    destination: str
+    where: str
+    amount: float
+    unit: DemandUnit | None = None
+    id: str = ""
+    bidirectional: bool = False
+    unmet: list[str] = field(default_factory=list)
+    """What else the file asks of it."""
+
+
+@dataclass
+class Topology:
+    format: str
+    name: str = ""
+    sites: list[Site] = field(default_factory=list)
+    edges: list[Edge] = field(default_factory=list)
+    directed: bool | None = None
+    """None if the file has no such flag."""
+    coordinates: Coordinates | None = None
+    equipment: dict[str, Any] = field(default_factory=dict)
+    demands: Iterable[ListedDemand] = ()
+    """Read only when they are wanted, so that a fault in them does not keep the network out."""
