@@ -32,6 +32,8 @@ bench: .venv/.dev
 	$(INSTALL) --no-deps flexnetsim==0.23
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.capacity
+	$(BIN)/python -m benchmarks.recovery
+	$(BIN)/python -m benchmarks.regression
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.takeover

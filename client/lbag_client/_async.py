@@ -80,6 +80,26 @@ class AsyncClient:
     ) -> models.BatchResult:
         return await self._send(_calls.batch(operations, atomic))
 
+    async def set_link_status(
+        self, id: str, status: models.Status, *, dry_run: bool = False
+    ) -> models.Reaction:
+        return await self._send(_calls.change("links", id, status=status, dry_run=dry_run))
+
+    async def set_node_status(
+        self, id: str, status: models.Status, *, dry_run: bool = False
+    ) -> models.Reaction:
+        return await self._send(_calls.change("nodes", id, status=status, dry_run=dry_run))
+
+    async def reserve_wavelengths(self, link: str, wavelengths: Iterable[int]) -> models.Reaction:
+        return await self._send(
+            _calls.change("links", link, reserved_wavelengths=list(wavelengths))
+        )
+
+    async def reoptimize(
+        self, **options: Unpack[_options.ReoptimizeOptions]
+    ) -> models.Reoptimization:
+        return await self._send(_calls.reoptimize(options))
+
     async def network(self) -> models.NetworkDocument:
         return await self._send(_calls.network())
 

@@ -60,6 +60,17 @@ def batch(
     return Call("POST", "/v1/batch", models.BatchResult, body, repeatable=False)
 
 
+def change(collection: str, id: str, **fields: object) -> Call[models.Reaction]:
+    return Call("PATCH", _item_path(collection, id), models.Reaction, _given(fields))
+
+
+def reoptimize(options: Mapping[str, Any]) -> Call[models.Reoptimization]:
+    repeatable = bool(options.get("dry_run"))
+    return Call(
+        "POST", "/v1/reoptimize", models.Reoptimization, _given(options), repeatable=repeatable
+    )
+
+
 def network() -> Call[models.NetworkDocument]:
     return Call("GET", "/v1/network", models.NetworkDocument)
 

@@ -76,7 +76,7 @@ class Client:
         return self._send(_calls.connect(source, destination, bandwidth, options))
 
     def confirm(self, id: str) -> models.Connection:
-        """Make a reservation active. Raises `NotFound` if its hold is over."""
+        """Complete a reservation or a held move. Raises `NotFound` if the reservation is over."""
         return self._send(_calls.confirm(id))
 
     def release(self, id: str) -> None:
@@ -88,6 +88,25 @@ class Client:
     ) -> models.BatchResult:
         """Connects and releases in order. It is not sent again once it may have arrived."""
         return self._send(_calls.batch(operations, atomic))
+
+    def set_link_status(
+        self, id: str, status: models.Status, *, dry_run: bool = False
+    ) -> models.Reaction:
+        """Fail or repair a link, and learn what became of each connection."""
+        return self._send(_calls.change("links", id, status=status, dry_run=dry_run))
+
+    def set_node_status(
+        self, id: str, status: models.Status, *, dry_run: bool = False
+    ) -> models.Reaction:
+        return self._send(_calls.change("nodes", id, status=status, dry_run=dry_run))
+
+    def reserve_wavelengths(self, link: str, wavelengths: Iterable[int]) -> models.Reaction:
+        """Replace a link's reserved wavelengths. Raises `Conflict` if one is in use."""
+        return self._send(_calls.change("links", link, reserved_wavelengths=list(wavelengths)))
+
+    def reoptimize(self, **options: Unpack[_options.ReoptimizeOptions]) -> models.Reoptimization:
+        """Move connections. It is not sent again once it may have arrived."""
+        return self._send(_calls.reoptimize(options))
 
     def network(self) -> models.NetworkDocument:
         return self._send(_calls.network())

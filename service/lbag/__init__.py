@@ -9,8 +9,10 @@
 The names here are the public interface. The subpackages are internal.
 """
 
+from lbag.engine.changes import Outcome, Reaction
 from lbag.engine.connection import Connection
 from lbag.engine.engine import Engine
+from lbag.engine.reoptimization import Reoptimization
 from lbag.errors import (
     Blocked,
     IdConflict,
@@ -27,8 +29,10 @@ from lbag.formats.equipment import Equipment
 from lbag.formats.networks import load_network
 from lbag.formats.reading import Reading
 from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.constraints import Constraints
 from lbag.grooming.continuity import backward_sets, forward_sets
 from lbag.grooming.path import Path, Segment
+from lbag.grooming.planning import Plan
 from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
 from lbag.grooming.request import Request
 from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
@@ -48,6 +52,7 @@ __all__ = [
     "Blocked",
     "Bundle",
     "Connection",
+    "Constraints",
     "Engine",
     "Equipment",
     "Exact",
@@ -64,10 +69,14 @@ __all__ = [
     "NetworkInUse",
     "Node",
     "NotFound",
+    "Outcome",
     "Overlay",
     "Path",
+    "Plan",
     "Policy",
+    "Reaction",
     "Reading",
+    "Reoptimization",
     "Request",
     "Segment",
     "SimulationReport",

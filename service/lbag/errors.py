@@ -64,13 +64,13 @@ class UnknownNode(InvalidInput):
 
 
 class MissingLength(InvalidInput):
-    """A policy needs the length of a link that has neither a length nor coordinates."""
+    """A policy or a bound needs the length of a link that has neither a length nor coordinates."""
 
     code = "missing_length"
 
-    def __init__(self, link: str) -> None:
+    def __init__(self, link: str, field: str = "policy") -> None:
         super().__init__(
-            "policy",
+            field,
             f"it needs the length of link {link!r}: give it length_km, or its ends coordinates",
         )
         self.link = link

@@ -4,11 +4,13 @@ import asyncio
 import json
 import subprocess
 import time
+from contextlib import suppress
+from itertools import islice
 
 import httpx
 import pytest
 
-from lbag_client import AsyncClient, Client, models
+from lbag_client import AsyncClient, Client, NotFound, models
 from lbag_client.emulator import Signaling, run_emulator
 from lbag_client.emulator._mirror import Mirror
 from lbag_client.traffic import TrafficModel
@@ -61,7 +63,8 @@ def test_failing_set_ups_and_a_kill_midway_leave_nothing_wrong(db, demands):
     assert (
         sum(report[outcome] for outcome in ("established", "blocked", "failed", "lost")) == demands
     )
-    assert report["failed"] == pytest.approx(0.05 * demands, rel=0.4)
+    assert report["failed_set_ups"] == pytest.approx(0.05 * demands, rel=0.4)
+    assert report["crankbacks"] > 0.9 * report["failed_set_ups"] > 2 * report["failed"]
     assert report["established"] > 0.9 * demands
     assert state.connections == state.lightpaths == []
 
@@ -89,6 +92,39 @@ def test_it_follows_other_clients_and_cleans_up_after_its_own_kill(url, client):
     assert report | CLEAN == report
     assert report["resynchronizations"] == 1
     assert list(client.connections()) == [theirs]
+
+
+def test_random_cuts_and_moves_leave_nothing_wrong(url, client):
+    client.replace_network(client.network().model_copy(update={"wavelengths": 4}))
+    client.connect("Seattle", "Atlanta", 4, bidirectional=True, protection="dedicated", id="theirs")
+    options = "--load", 150, "--requests", 1200, "--cut-rate", 8, "--protected-share", 0.2
+    moves = 0
+    with started("emulator", "--url", url, *options, "--failure-rate", 0.05, "--json") as emulator:
+        while emulator.poll() is None:
+            moves += len(client.reoptimize(max_moves=5).moves)
+            for move in client.reoptimize(max_moves=4, hold_seconds=60).moves[::2]:
+                with suppress(NotFound):
+                    client.confirm(move.id)
+            time.sleep(0.3)
+        report = json.loads(emulator.stdout.read())
+
+    assert report | CLEAN == report
+    assert min(report["cuts"], report["rerouted"] - moves, report["crankbacks"], moves) > 10
+    assert report["resynchronizations"] == 0
+    assert client.state().down_links == []
+    assert client.connection("theirs").state == "active"
+
+
+def test_a_failed_set_up_is_tried_again_around_the_link_at_fault(url, client):
+    client.replace_network(
+        document(["AB", ("AB", {"id": "other"})], wavelengths=40, transceivers=40)
+    )
+
+    report = emulate(url, 1, failure_rate=1, hop_delay_ms=0)
+
+    first, second = (event.connection for event in islice(client.events(1), 0, 4, 2))
+    assert second.request.constraints.exclude_links == [first.path.segments[0].hops[0].link]
+    assert (report.failed, report.failed_set_ups, report.crankbacks) == (1, 2, 2)
 
 
 def test_a_hold_that_ends_in_mid_signaling_is_lost_cleanly(db):
@@ -162,6 +198,7 @@ def created(hops, *, lightpath="lp-2", new=True, bandwidth=1, revision=3):
         (created(["AB1", "CD1"]), (0, 0, 1)),
         (created(["AB1"], lightpath="lp-7", new=False), (0, 0, 1)),
         (created(["AB1"], revision=9), (0, 0, 1)),
+        (models.Event(type="link.down", revision=3, link="AB", cause="failure"), (0, 0, 1)),
         (models.Event(type="connection.released", revision=3, connection_id="right"), (0, 0, 1)),
     ],
 )

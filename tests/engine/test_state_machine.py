@@ -1,20 +1,24 @@
 """Whatever is done in whatever order, nothing is used twice and nothing leaks."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from math import inf
 from random import Random
 from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import lbag
-from lbag import CGSP, LPH, LR, LVH, SP, Engine, Exact, Layered, Overlay
+from lbag import CGSP, LPH, LR, LVH, SP, Constraints, Engine, Exact, Layered, Overlay
 from lbag.engine.journaled import JournaledEngine
+from lbag.engine.views import describe_link, describe_node, describe_outcomes
 from lbag.store.rows import Delta
 from lbag.store.store import Store
-from tests.support.networks import random_network, random_request
+from tests.support.networks import random_network, random_request, risky_network
 from tests.support.oracle import as_json, audit_engine
 from tests.support.servers import new_state
 
@@ -28,6 +32,22 @@ options = st.fixed_dictionaries(
         "hold_seconds": st.none() | st.integers(1, 3),
     }
 )
+wishes = st.fixed_dictionaries(
+    {
+        "protection": st.sampled_from(["none", "dedicated"]),
+        "diversity": st.sampled_from(["link", "node", "srlg"]),
+        "bidirectional": st.booleans(),
+        "restoration_priority": st.integers(0, 7),
+        "hold_seconds": st.sampled_from([None, None, 2]),
+        "constraints": st.sampled_from([None, Constraints(max_length_km=6, max_lightpaths=2)]),
+    }
+)
+
+
+def link_state(engine):
+    network = engine._state.network
+    nodes = [describe_node(network, node) for node in network.nodes]
+    return nodes, [describe_link(network, link) for link in network.links.values()]
 
 
 class Abort(Exception):
@@ -37,9 +57,10 @@ class Abort(Exception):
 class Pce(RuleBasedStateMachine):
     @initialize(random=randoms)
     def start(self, random):
+        network = random.choice([random_network(random, most_nodes=5), risky_network(random)])
         self.folder = TemporaryDirectory()
         self.store = Store(f"{self.folder.name}/lbag.db")
-        self.store.create(state := new_state(random_network(random, most_nodes=5)))
+        self.store.create(state := new_state(network))
         self.engine = JournaledEngine.on(state)
         self.now = 0
         self.deadlines = {}  # The model: each live connection, and when its duration and hold end.
@@ -52,12 +73,51 @@ class Pce(RuleBasedStateMachine):
             times = request.duration_seconds, request.hold_seconds
             self.deadlines[id] = [self.now + (seconds or inf) for seconds in times]
 
-    @rule(random=randoms, options=options, times=st.integers(1, 6))
+    @rule(random=randoms, options=options | wishes, times=st.integers(1, 6))
     def connect(self, random, options, times):
         for _ in range(times):
             self._connect(random_request(random, self.engine, **options))
 
-    @rule(random=randoms, options=options)
+    @rule(random=randoms, down=st.booleans(), of_a_node=st.sampled_from([False, False, True]))
+    def fail_or_repair(self, random, down, of_a_node):
+        engine = self.engine
+        elements = engine.nodes if of_a_node else engine.links
+        id = random.choice([id for id in elements if elements[id].down != down] or list(elements))
+        change = partial(
+            engine.set_node_status if of_a_node else engine.set_link_status,
+            id,
+            "down" if down else "up",
+        )
+        before, paths = as_json(engine), {id: c.path for id, c in engine.connections.items()}
+        foreseen = change(dry_run=True)
+        assert as_json(engine) == before
+
+        reaction = change()
+
+        assert describe_outcomes(reaction.outcomes) == describe_outcomes(foreseen.outcomes)
+        assert engine.revision - before["revision"] <= 1
+        for id, path in paths.items():
+            if path and not any(bundle.down for bundle in path.bundles):
+                assert engine.connections[id].path is path
+
+    @rule(random=randoms, hold=st.none() | st.integers(1, 2), drain=st.booleans())
+    def reoptimize(self, random, hold, drain):
+        engine, before = self.engine, as_json(self.engine)
+        links = random.sample(list(engine.links), drain)
+        run = partial(
+            engine.reoptimize, max_moves=3, drain_links=links, hold_seconds=hold, now=self.now
+        )
+        foreseen = run(dry_run=True)
+        assert as_json(engine) == before
+
+        result = run()
+
+        assert describe_outcomes(result.moves) == describe_outcomes(foreseen.moves)
+        assert len(result.moves) <= 3
+        assert drain or result.freed_lightpaths >= 0
+        assert all(engine.connections[c["id"]].path for c in before["connections"] if c["path"])
+
+    @rule(random=randoms, options=options | wishes)
     def compute(self, random, options):
         request = random_request(random, self.engine, **options)
         with suppress(lbag.Blocked):
@@ -80,7 +140,7 @@ class Pce(RuleBasedStateMachine):
     @rule(random=randoms)
     def confirm(self, random):
         id = random.choice(sorted(self.deadlines))
-        assert self.engine.confirm(id).state == "active"
+        assert self.engine.confirm(id).state in ("active", "down")
         self.deadlines[id] = [self.deadlines[id][0], inf]
 
     @rule()
@@ -109,6 +169,10 @@ class Pce(RuleBasedStateMachine):
                 if self.deadlines:
                     self.confirm(random)
                     self.release(random)
+                self.engine.set_link_status(
+                    random.choice(list(self.engine.links)), random.choice(["up", "down"])
+                )
+                self.engine.reoptimize(hold_seconds=random.choice([None, 1]), now=self.now)
                 if random.random() < 0.2:
                     self.replace_the_network(random)
             raise Abort
@@ -135,7 +199,20 @@ class Pce(RuleBasedStateMachine):
         states = {
             id: "active" if hold == inf else "reserved" for id, (_, hold) in self.deadlines.items()
         }
-        assert {id: c.state for id, c in self.engine.connections.items()} == states
+        connections = self.engine.connections
+        assert connections.keys() == states.keys()
+        assert all(
+            connection.state in (states[id], "down") for id, connection in connections.items()
+        )
+
+    @invariant()
+    def nothing_waits_for_a_path_that_there_is(self):
+        for connection in self.engine.connections.values():
+            if connection.state == "down":
+                with pytest.raises(lbag.Blocked):
+                    self.engine.compute(
+                        replace(connection.request, algorithm=Exact(), protection="none")
+                    )
 
     def teardown(self):
         if not hasattr(self, "engine"):
@@ -143,6 +220,11 @@ class Pce(RuleBasedStateMachine):
         with self.folder, self.store:
             for id in list(self.engine.connections):
                 self.engine.release(id)
+            for id in self.engine.links:
+                self.engine.set_link_status(id, "up")
+            for id in self.engine.nodes:
+                self.engine.set_node_status(id, "up")
+            assert link_state(self.engine) == link_state(Engine(self.engine.network))
             assert not self.engine.lightpaths
             audit_engine(self.engine)
             assert not any(self.engine.state.network.wavelength_use)

@@ -53,7 +53,7 @@ def test_a_restored_engine_carries_on(saved, tmp_path):
         (["connections", 0, "state"], "down", "the state of 'auto-1' disagrees"),
         (["connections", 0, "bandwidth"], 3, "the bandwidth of 'auto-1' disagrees"),
         (["connections", 0, "expires_at"], None, "both or neither"),
-        (["connections", 0, "path"], None, "has no path"),
+        (["connections", 0, "path"], None, "carries no connection"),
         (["connections", 0, "request", "bandwidth"], 9, "no room for 9 units"),
         (["connections", 0, "request", "policy"], "magic", "no policy 'magic'"),
         (["connections", 0, "request", "assignment"], "magic", "assignment"),

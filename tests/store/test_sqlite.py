@@ -50,7 +50,7 @@ def test_a_second_holder_is_refused_under_any_name_until_the_first_closes(filled
         lambda data: b"x",
         lambda data: data[: len(data) // 2],
         lambda data: data[:-8192] + b"\xff" * 8192,
-        lambda data: data.replace(b'"segments"', b'"segm\xff\x00ts"', 1),
+        lambda data: data.replace(b'"request"', b'"req\xff\x00st"', 1),
         lambda data: data.replace(b'"bandwidth":1', b'"bandwidth":0', 1),
     ],
 )

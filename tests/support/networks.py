@@ -69,6 +69,22 @@ def random_network(random, most_nodes=7):
     return NetworkDocument.model_validate(document(links, wavelengths=wavelengths, nodes=nodes))
 
 
+def risky_network(random, reach=False):
+    """Small enough for brute force, with risk groups and lengths that make bounds bind."""
+    network = random_network(random, most_nodes=6).model_dump()
+    del network["links"][9:]
+    for node in network["nodes"]:
+        node |= {kind: random.choice([1, 2, 2, 3, 4]) for kind in ("transmitters", "receivers")}
+    for link in network["links"]:
+        link["length_km"] = random.choice([1, 1, 2, 3, 5])
+        link["srlgs"] = [group for group in ("duct", "bridge") if random.random() < 0.2]
+        link["reserved_wavelengths"] = [w for w in range(2) if random.random() < 0.15]
+    for conversion in (node["conversion"] for node in network["nodes"]):
+        conversion["pairs"] = conversion["pairs"] and [[0, 1]]
+    fields = {"wavelengths": 2, "max_reach_km": random.choice([3, 4, 5]) if reach else None}
+    return NetworkDocument.model_validate(network | fields)
+
+
 def fragmented_ring(random):
     """Routes are long and each link has few wavelengths, so continuity is what binds."""
     names = "ABCDEFG"

@@ -3,6 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import pairwise, product
+from math import inf
 
 import networkx as nx
 
@@ -26,6 +27,11 @@ def can_convert(conversion, before, after):
 def directions(link):
     ends = link["source"], link["target"]
     return [ends, ends[::-1]] if link["bidirectional"] else [ends]
+
+
+def is_up(state, link):
+    ends = {link["source"], link["target"]}
+    return link["id"] not in state["down_links"] and ends.isdisjoint(state["down_nodes"])
 
 
 def channel(hop):
@@ -69,7 +75,7 @@ def layered_graph(state, bandwidth, weights, *, full_conversion=False, transceiv
     for link in links.values():
         for (tail, head), w in product(directions(link), layers):
             free = any((link["id"], tail, fiber, w) not in lit for fiber in range(link["fibers"]))
-            if free and w not in link["reserved_wavelengths"]:
+            if free and w not in link["reserved_wavelengths"] and is_up(state, link):
                 graph.add_edge((tail, w, "out"), (head, w, "in"), weight=link_weight(link) + STEP)
     for lightpath in state["lightpaths"]:
         if lightpath["free"] >= bandwidth and lightpath["state"] == "up":
@@ -97,7 +103,8 @@ def optimum(state, request, weights, **lifted):
 
 def blocking_reason(state, request):
     """For a request that has no path: the first reason of the contract that holds."""
-    topology = nx.DiGraph(ends for link in state["network"]["links"] for ends in directions(link))
+    links = [link for link in state["network"]["links"] if is_up(state, link)]
+    topology = nx.DiGraph(ends for link in links for ends in directions(link))
     topology.add_nodes_from([request.source, request.destination])
     weights = policy_weights("lph")
     if not nx.has_path(topology, request.source, request.destination):
@@ -128,9 +135,12 @@ def audit(state):
         for hop in hops:
             link = links[hop["link"]]
             assert (hop["source"], hop["target"]) in directions(link)
+            assert is_up(state, link)
             assert 0 <= hop["fiber"] < link["fibers"]
             assert 0 <= hop["wavelength"] < network["wavelengths"]
             assert hop["wavelength"] not in link["reserved_wavelengths"]
+        if reach := network.get("max_reach_km"):
+            assert sum(links[hop["link"]]["length_km"] for hop in hops) <= reach + 1e-9
         for before, after in pairwise(hops):
             assert before["target"] == after["source"]
             conversion = nodes[after["source"]]["conversion"]
@@ -141,18 +151,54 @@ def audit(state):
 
     carried = Counter()
     for connection in state["connections"]:
-        at = connection["source"]
-        for segment in connection["path"]["segments"]:
-            assert segment["source"] == at
-            assert segment["hops"] == lightpaths[segment["lightpath"]]["hops"]
-            carried[segment["lightpath"]] += connection["bandwidth"]
-            pending = segment["new"] and connection["state"] == "reserved"
-            assert lightpaths[segment["lightpath"]]["state"] == ("pending" if pending else "up")
-            at = segment["destination"]
-        assert at == connection["destination"]
+        audit_connection(connection, network, links)
+        held = {}
+        for which in ("pending_path", "backup", "path"):
+            unconfirmed = which == "pending_path" or connection["state"] == "reserved"
+            for segment in (s for way in ways(connection[which]) for s in way["segments"]):
+                assert segment["hops"] == lightpaths[segment["lightpath"]]["hops"]
+                held[segment["lightpath"]] = "pending" if segment["new"] and unconfirmed else "up"
+        for id, expected in held.items():
+            carried[id] += connection["bandwidth"]
+            assert lightpaths[id]["state"] == expected
     for id, lightpath in lightpaths.items():
         assert 0 < carried[id] <= network["capacity"]
         assert lightpath["free"] == network["capacity"] - carried[id]
+
+
+def ways(path):
+    return [way for way in (path, path and path.get("reverse")) if way]
+
+
+def audit_connection(connection, network, links):
+    """Each of its paths gives it what it asked for."""
+    request, ends = connection["request"], (connection["source"], connection["destination"])
+    wishes = {name: value for name, value in (request.get("constraints") or {}).items() if value}
+    assert (connection["state"] == "down") == (connection["path"] is None)
+    risks = {}
+    for which in (which for which in ("path", "backup", "pending_path") if connection[which]):
+        routes = []
+        for way, step in zip(ways(connection[which]), (1, -1), strict=False):
+            hops = [hop for segment in way["segments"] for hop in segment["hops"]]
+            nodes = [hops[0]["source"], *(hop["target"] for hop in hops)][::step]
+            assert all(before["target"] == after["source"] for before, after in pairwise(hops))
+            assert (nodes[0], nodes[-1]) == ends
+            routes.append([hop["link"] for hop in hops][::step])
+            groups = {group for link in routes[0] for group in links[link]["srlgs"]}
+            for kind, passed in (("nodes", nodes), ("links", routes[0]), ("srlgs", groups)):
+                assert set(passed).isdisjoint(wishes.get(f"exclude_{kind}", ()))
+            included = wishes.get("include_nodes", [])
+            assert [node for node in nodes if node in included] == included
+            km, count = way["length_km"] or 0, len(way["segments"])
+            assert count <= wishes.get("max_lightpaths", inf)
+            assert km <= wishes.get("max_length_km", inf)
+            latency_ms = km * 0.0049 + count * network["lightpath_delay_ms"]
+            assert latency_ms <= wishes.get("max_latency_ms", inf)
+        assert routes == routes[:1] * (1 + request["bidirectional"])
+        more = {"link": (), "node": set(nodes) - set(ends), "srlg": groups}[request["diversity"]]
+        risks[which] = {*routes[0], *more}
+    backup = risks.pop("backup", set())
+    assert all(backup.isdisjoint(others) for others in risks.values())
 
 
 def audit_engine(engine):
@@ -168,7 +214,7 @@ def audit_engine(engine):
                 for w, fiber in product(usable, range(spec["fibers"]))
                 if (spec["id"], bundle.source.id, fiber, w) not in lit
             ]
-            assert bundle.free == sum(1 << w for w in set(free))
+            assert bundle.free == sum(1 << w for w in set(free)) * is_up(state, spec)
             assert bundle.free_channels == len(free)
     for id, node in engine.nodes.items():
         starts = sum(lightpath["source"] == id for lightpath in state["lightpaths"])

@@ -5,6 +5,8 @@ events, and `_controller` takes demands through reserving, signaling and confirm
 only the public API, and none of the service's code, so it is an independent check of the service.
 """
 
-from lbag_client.emulator._controller import EmulatorReport, Signaling, run_emulator
+from lbag_client.emulator._controller import Signaling
+from lbag_client.emulator._cuts import Cuts
+from lbag_client.emulator._run import EmulatorReport, run_emulator
 
-__all__ = ["EmulatorReport", "Signaling", "run_emulator"]
+__all__ = ["Cuts", "EmulatorReport", "Signaling", "run_emulator"]

@@ -52,6 +52,8 @@ class Devices:
 
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
+        self.down_links: set[str] = set()
+        self.down_nodes: set[str] = set()
         self._switches: defaultdict[str, _Switch] = defaultdict(_Switch)
 
     def equip(self, network: NetworkDocument) -> None:
@@ -63,11 +65,17 @@ class Devices:
     def cross_connect_count(self) -> int:
         return sum(switch.inputs.total() for switch in self._switches.values())
 
+    def is_dark(self, hop: Hop) -> bool:
+        return hop.link in self.down_links or not self.down_nodes.isdisjoint(
+            (hop.source, hop.target)
+        )
+
     def check_hop(self, hop: Hop, arrived_at: str) -> None:
         """What a Path message finds as it is sent on from a node."""
         link = self._links.get(hop.link)
         if not (
             link
+            and not self.is_dark(hop)
             and hop.source == arrived_at
             and {hop.source, hop.target} == {link.source, link.target}
             and (link.bidirectional or hop.source == link.source)

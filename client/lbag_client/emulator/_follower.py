@@ -7,7 +7,10 @@ from lbag_client.emulator._mirror import Mirror
 from lbag_client.models import Snapshot
 
 _EVENTS_BETWEEN_AUDITS = 5_000
-_FOLLOWED = ("connection.created", "connection.confirmed", "connection.released")
+_FOLLOWED = (
+    *("connection.created", "connection.confirmed", "connection.released", "connections.changed"),
+    *("link.down", "link.up", "node.down", "node.up"),
+)
 
 
 class Follower:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lbag_client.emulator._devices import CrossConnect, Devices, Faults, cross_connects
-from lbag_client.models import Connection, Event, Hop, Segment, Snapshot
+from lbag_client.models import Connection, Event, Hop, OneWayPath, Path, Segment, Snapshot
 
 
 @dataclass
@@ -15,15 +15,23 @@ class _Lightpath:
     up: bool = False
 
 
+def _ways(*paths: Path | None) -> list[OneWayPath]:
+    return [way for path in paths if path for way in (path, path.reverse) if way]
+
+
+def _segments_of(*paths: Path | None) -> list[tuple[str, Segment]]:
+    return [(segment.lightpath or "", segment) for way in _ways(*paths) for segment in way.segments]
+
+
 def _segments(connection: Connection) -> list[tuple[str, Segment]]:
-    segments = connection.path.segments if connection.path else []
-    return [(segment.lightpath or "", segment) for segment in segments]
+    return _segments_of(connection.path, connection.backup, connection.pending_path)
 
 
 class Mirror:
     def __init__(self, snapshot: Snapshot) -> None:
         self.faults = Faults()
         self.devices = Devices(self.faults)
+        self.rerouted = 0
         self.connections: dict[str, Connection] = {}
         self._lightpaths: dict[str, _Lightpath] = {}
         self.adopt(snapshot)
@@ -34,6 +42,12 @@ class Mirror:
         for id, ours in list(self.connections.items()):
             if id not in theirs or theirs[id].revision != ours.revision:
                 self._remove(id)
+            else:
+                self._leave(id, but=_segments(theirs[id]))
+        self.devices.down_links, self.devices.down_nodes = (
+            set(snapshot.down_links),
+            set(snapshot.down_nodes),
+        )
         self.devices.equip(snapshot.network)
         self.revision = snapshot.revision
         for connection in snapshot.connections:
@@ -51,6 +65,34 @@ class Mirror:
             id = event.connection_id or ""
             if id not in self.connections or self._remove(id) != set(event.torn_down):
                 self._mismatch(f"the release of {id!r} is not as the devices have it")
+        else:
+            self._follow_rerouting(event)
+
+    def _follow_rerouting(self, event: Event) -> None:
+        """A move is made before its old path is broken. A failure has broken them all already."""
+        down = self.devices.down_links if event.link else self.devices.down_nodes
+        if element := event.link or event.node:
+            (down.add if event.type.endswith(".down") else down.discard)(element)
+        changed = [outcome.connection for outcome in event.connections]
+        if unknown := [c.id for c in changed if c.id not in self.connections]:
+            self._mismatch(f"{unknown[0]!r} has changed, and does not exist")
+            return
+        emptied: set[str] = set()
+        for connection in changed if event.cause == "failure" else ():
+            emptied |= self._leave(connection.id, but=_segments(connection))
+        for connection in changed:
+            before = self.connections[connection.id]
+            self.rerouted += connection.reroutes - before.reroutes
+            self._check_ends(connection)
+            self._enter(connection)
+            emptied |= self._leave(connection.id, but=_segments(connection), of=before)
+        if emptied != set(event.torn_down):
+            self._mismatch(
+                f"revision {event.revision} tears down other lightpaths than the devices do"
+            )
+        for id, lightpath in self._lightpaths.items() if element else ():
+            if any(map(self.devices.is_dark, lightpath.hops)):
+                self._mismatch(f"{id!r} still crosses what is down")
 
     def audit(self, snapshot: Snapshot) -> None:
         """Hold the devices against a snapshot of the same revision."""
@@ -78,6 +120,11 @@ class Mirror:
         ]
         for id in differing:
             self._mismatch(f"the service and the devices differ on {id!r}")
+        if (self.devices.down_links, self.devices.down_nodes) != (
+            set(snapshot.down_links),
+            set(snapshot.down_nodes),
+        ):
+            self._mismatch("the service and the devices differ on what is down")
         if self.devices.cross_connect_count != sum(
             len(lp.made) for lp in self._lightpaths.values()
         ):
@@ -88,6 +135,11 @@ class Mirror:
         for lightpath_id, segment in _segments(self.connections[id]):
             if segment.new:
                 yield from self._path_and_resv(self._lightpaths[lightpath_id])
+
+    def links_signaled(self, id: str) -> list[str]:
+        """Those of its new lightpaths, or if it has none, those that it is nested over."""
+        segments = [segment for _, segment in _segments(self.connections[id])]
+        return [hop.link for s in [s for s in segments if s.new] or segments for hop in s.hops]
 
     def roll_back(self, id: str) -> None:
         for lightpath_id, _ in _segments(self.connections[id]):
@@ -108,39 +160,60 @@ class Mirror:
                 lightpath.made.add(connect)
 
     def _check_new(self, connection: Connection) -> None:
-        at = connection.source
         for id, segment in _segments(connection):
             known = self._lightpaths.get(id)
-            fits = (
-                known is None if segment.new else known and known.up and known.hops == segment.hops
-            )
-            if not fits or segment.hops[0].source != at:
+            if not (known is None if segment.new else known and known.up):
                 self._mismatch(f"{connection.id!r} cannot ride {id!r}")
-            at = segment.hops[-1].target
-        if at != connection.destination or connection.id in self.connections:
-            self._mismatch(f"{connection.id!r} ends at the wrong node, or exists already")
+        if connection.id in self.connections:
+            self._mismatch(f"{connection.id!r} exists already")
+        self._check_ends(connection)
+
+    def _check_ends(self, connection: Connection) -> None:
+        ends = connection.source, connection.destination
+        for path in (connection.path, connection.backup, connection.pending_path):
+            for way, (at, goal) in zip(_ways(path), (ends, ends[::-1]), strict=False):
+                for segment in way.segments:
+                    known = self._lightpaths.get(segment.lightpath or "")
+                    if segment.hops[0].source != at or (known and known.hops != segment.hops):
+                        self._mismatch(f"{connection.id!r} cannot ride {segment.lightpath!r}")
+                    at = segment.hops[-1].target
+                if at != goal:
+                    self._mismatch(f"{connection.id!r} ends at the wrong node")
+        links = [
+            {h.link for _, s in _segments_of(p) for h in s.hops}
+            for p in (connection.path, connection.backup)
+        ]
+        if links[0] & links[1]:
+            self._mismatch(f"{connection.id!r} shares a link with its backup")
 
     def _enter(self, connection: Connection) -> None:
         """Nest a connection in its lightpaths. Those of another client come up all at once."""
         self.connections[connection.id] = connection
+        active = (
+            _segments_of(connection.path, connection.backup) if connection.state == "active" else []
+        )
         for id, segment in _segments(connection):
             lightpath = self._lightpaths.setdefault(id, _Lightpath(segment.hops))
             lightpath.riders[connection.id] = connection.bandwidth
             if sum(lightpath.riders.values()) > self.devices.network.capacity:
                 self.faults.add("collisions", f"{id!r} has no room for {connection.id!r}")
-            if not lightpath.up and (connection.state == "active" or not segment.new):
+            if not lightpath.up and ((id, segment) in active or not segment.new):
                 lightpath.up = True
                 if len(lightpath.made) <= len(lightpath.hops):
                     for _ in self._path_and_resv(lightpath):
                         pass
 
     def _remove(self, id: str) -> set[str]:
-        """The lightpaths that this leaves empty, which are torn down."""
+        return self._leave(id, but=[], of=self.connections.pop(id))
+
+    def _leave(
+        self, id: str, but: list[tuple[str, Segment]], of: Connection | None = None
+    ) -> set[str]:
+        """Gives the lightpaths that this leaves empty, which are torn down."""
         emptied = set()
-        for lightpath_id in dict(_segments(self.connections.pop(id))):
-            lightpath = self._lightpaths[lightpath_id]
-            del lightpath.riders[id]
-            if not lightpath.riders:
+        for lightpath_id in dict(_segments(of or self.connections[id])).keys() - dict(but).keys():
+            lightpath = self._lightpaths.get(lightpath_id)
+            if lightpath and lightpath.riders.pop(id, 0) and not lightpath.riders:
                 self._darken(self._lightpaths.pop(lightpath_id))
                 emptied.add(lightpath_id)
         return emptied

@@ -1,7 +1,7 @@
 """The JSON that crosses the wire, defined once for the client and the service."""
 
 from lbag_client.models._network import Conversion, Grid, LinkSpec, NetworkDocument, NodeSpec
-from lbag_client.models._path import Hop, Path, Segment
+from lbag_client.models._path import Hop, OneWayPath, Path, Segment
 from lbag_client.models._replies import (
     BatchResult,
     ComputedPath,
@@ -11,7 +11,10 @@ from lbag_client.models._replies import (
     GraphEdge,
     GraphNode,
     OperationResult,
+    Outcome,
     Problem,
+    Reaction,
+    Reoptimization,
     Stats,
     Usage,
 )
@@ -19,9 +22,13 @@ from lbag_client.models._requests import (
     AlgorithmName,
     AssignmentName,
     ConnectionRequest,
+    Constraints,
+    Diversity,
     Operation,
     PathRequest,
     PolicyName,
+    Protection,
+    Status,
 )
 from lbag_client.models._state import (
     Connection,
@@ -41,8 +48,10 @@ __all__ = [
     "ComputedPath",
     "Connection",
     "ConnectionRequest",
+    "Constraints",
     "Conversion",
     "Direction",
+    "Diversity",
     "EndedId",
     "Event",
     "FieldError",
@@ -57,15 +66,21 @@ __all__ = [
     "NetworkDocument",
     "Node",
     "NodeSpec",
+    "OneWayPath",
     "Operation",
     "OperationResult",
+    "Outcome",
     "Path",
     "PathRequest",
     "PolicyName",
     "Problem",
+    "Protection",
+    "Reaction",
+    "Reoptimization",
     "ResolvedRequest",
     "Segment",
     "Snapshot",
     "Stats",
+    "Status",
     "Usage",
 ]

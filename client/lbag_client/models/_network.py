@@ -126,6 +126,10 @@ class NetworkDocument(Strict):
     unit_gbps: float = Field(default=0.15552, ge=1e-6, le=1e6)
     """What a unit is. The default is OC-3."""
     grid: Grid | None = None
+    max_reach_km: float | None = Field(default=None, gt=0, le=1_000_000)
+    """The longest lightpath. A longer route is regenerated at a node with free transceivers."""
+    lightpath_delay_ms: float = Field(default=0.01, ge=0, le=1_000)
+    """What each lightpath adds to a path's latency, beyond 4.9 µs a km."""
     nodes: list[NodeSpec] = Field(min_length=1, max_length=MAX_NODES, fail_fast=True)
     links: list[LinkSpec] = Field(max_length=MAX_LINKS, fail_fast=True)
 
@@ -147,6 +151,11 @@ class NetworkDocument(Strict):
                 f"links[{index}].reserved_wavelengths", link.reserved_wavelengths
             )
         self.links = _with_ids(self.links, _unique_ids("links", self.links))
+        if self.max_reach_km is not None:
+            placed = {node.id for node in self.nodes if node.latitude is not None}
+            for link in self.links:
+                if link.length_km is None and not placed >= {link.source, link.target}:
+                    refuse("max_reach_km", f"it needs the length of link {link.id!r}")
         return self
 
     def _check_wavelengths(self, field: str, wavelengths: list[int]) -> None:

@@ -56,10 +56,8 @@ class Segment(Strict):
     hops: list[Hop] = Field(min_length=1, fail_fast=True)
 
 
-class Path(Strict):
+class OneWayPath(Strict):
     """A chain of lightpaths. When one is sent back, only its `segments` count."""
-
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE_PATH]})
 
     cost: float = 0
     """The sum of the policy's weights, with no tie-breaking term."""
@@ -68,3 +66,12 @@ class Path(Strict):
     optimal: bool = False
     """True only where the search proved that no path costs less."""
     segments: list[Segment] = Field(min_length=1, fail_fast=True)
+
+
+class Path(OneWayPath):
+    """A chain of lightpaths, and for a bidirectional request the chain back."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE_PATH]})
+
+    reverse: OneWayPath | None = None
+    """Over the same links."""

@@ -47,6 +47,53 @@ class ComputedPath(Reply):
     revision: int
     """The state that it was computed on."""
     path: Path
+    backup: Path | None = None
+    """With `protection`."""
+    alternatives: list[Path] = Field(default_factory=list)
+    """Cheapest first. Each is for use in place of `path`, and not beside it."""
+    gave_up: bool = False
+    """There may be more alternatives than the search's budget allowed it to find."""
+
+
+class Outcome(Reply):
+    """What happened to one connection."""
+
+    id: str
+    outcome: str = Field(examples=["rerouted"])
+    """An open set: `switched` to its backup, `rerouted`, `down`, `restored`, `new_backup`,
+    `backup_lost`, `moved`, `move_held` or `move_undone`."""
+    connection: Connection
+    """As it is afterward."""
+
+
+class Reaction(Reply):
+    """What came of a change to a link or a node."""
+
+    id: str
+    status: str = Field(examples=["down"])
+    revision: int
+    dry_run: bool
+    connections: list[Outcome]
+    """Each that was hit, or that came back."""
+    set_up: list[str]
+    torn_down: list[str]
+    """Like `set_up`, the ids of lightpaths."""
+
+
+class Reoptimization(Reply):
+    """The moves, and what they free. Held moves free it when they are confirmed."""
+
+    revision: int
+    dry_run: bool
+    moves: list[Outcome]
+    """In an order in which each can be made before its old path is broken."""
+    freed_lightpaths: int
+    """Each frees a transmitter and a receiver. Those newly lit count against it."""
+    freed_channels: int
+    not_drained: list[str]
+    """The connections that could not be moved off `drain_links`."""
+    complete: bool
+    """False if `max_moves` or the budget ended it early. Another call goes on."""
 
 
 class OperationResult(Reply):
@@ -158,15 +205,21 @@ class Event(Reply):
 
     type: str = Field(examples=["connection.created"])
     """An open set: `connection.created`, `connection.confirmed`, `connection.released`,
-    `network.replaced`, or `resync`, which says that events were missed."""
+    `connections.changed`, `link.down`, `link.up`, `node.down`, `node.up`, `network.replaced`,
+    or `resync`, which says that events were missed."""
     revision: int
     connection_id: str | None = None
     connection: Connection | None = None
     """As it is after the change, unless it was released."""
     cause: str | None = Field(default=None, examples=["requested", "expired", "unconfirmed"])
-    """Why it was released. An open set."""
+    """Why it was released, or why connections changed. An open set."""
     torn_down: list[str] = Field(default_factory=list)
-    """The lightpaths that a release left empty."""
+    """The lightpaths that the change left empty."""
+    link: str | None = None
+    node: str | None = None
+    """Like `link`: the one that failed or was repaired."""
+    connections: list[Outcome] = Field(default_factory=list)
+    """Those whose paths changed."""
 
 
 class Health(Reply):

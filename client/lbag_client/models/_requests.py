@@ -5,17 +5,26 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from lbag_client.models._base import Id, Strict, refuse
-from lbag_client.models._network import MAX_COUNT
+from lbag_client.models._network import MAX_COUNT, MAX_LINKS, MAX_NODES, MAX_WAVELENGTHS, Wavelength
 from lbag_client.models._path import Path
 
 MAX_ALPHA = 1_000_000
 MAX_K = 32
 MAX_DURATION_SECONDS = 1_000_000_000
 MAX_OPERATIONS = 10_000
+MAX_INCLUDED_NODES = 32
+MAX_ALTERNATIVES = 16
+MAX_MOVES = 10_000
+DEFAULT_MOVES = 100
+DEFAULT_PRIORITY = 4
+LAST_PRIORITY = 7
 
 PolicyName = Literal["sp", "lph", "lvh", "lr", "adaptive"]
 AlgorithmName = Literal["exact", "cgsp", "layered", "overlay"]
 AssignmentName = Literal["first-fit", "random", "most-used", "least-used"]
+Protection = Literal["none", "dedicated"]
+Diversity = Literal["link", "node", "srlg"]
+Status = Literal["up", "down"]
 
 _SEATTLE_TO_PRINCETON: dict[str, Any] = {
     "source": "Seattle",
@@ -40,10 +49,26 @@ class RoutingOptions(Strict):
     """How a new lightpath picks among the wavelengths that it could use."""
 
 
-class PathRequest(RoutingOptions):
-    """Traffic to find a path for. Give either `bandwidth` or `rate`."""
+class Constraints(Strict):
+    """What a path must keep to, in both layers: the links under an existing lightpath count."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [_SEATTLE_TO_PRINCETON]})
+    exclude_nodes: list[Id] = Field(default_factory=list, max_length=MAX_NODES, fail_fast=True)
+    exclude_links: list[Id] = Field(default_factory=list, max_length=MAX_LINKS, fail_fast=True)
+    exclude_srlgs: list[Id] = Field(default_factory=list, max_length=MAX_LINKS, fail_fast=True)
+    include_nodes: list[Id] = Field(
+        default_factory=list, max_length=MAX_INCLUDED_NODES, fail_fast=True
+    )
+    """Passed in this order, by a path that passes no node twice."""
+    max_length_km: float | None = Field(default=None, ge=0)
+    max_latency_ms: float | None = Field(default=None, ge=0)
+    """4.9 µs a km, plus the network's `lightpath_delay_ms` for each lightpath."""
+    max_lightpaths: int | None = Field(default=None, ge=1, le=MAX_COUNT)
+    disjoint_from: list[Id] = Field(default_factory=list, max_length=1_000, fail_fast=True)
+    """Live connections, with which to share nothing of the request's `diversity`."""
+
+
+class Traffic(RoutingOptions):
+    """What `/v1/paths` and `/v1/connections` both take."""
 
     source: Id
     destination: Id
@@ -51,6 +76,15 @@ class PathRequest(RoutingOptions):
     """In grooming units, up to the network's `capacity`."""
     rate: str | None = Field(default=None, max_length=32, examples=["OC-12", "STM-4", "2.5G"])
     """A SONET, SDH or OTN name, or a bit rate, which is rounded up to whole units."""
+    constraints: Constraints | None = None
+    protection: Protection = "none"
+    """`dedicated` also holds a disjoint backup path."""
+    diversity: Diversity = "link"
+    """For the backup and for `disjoint_from`. `node` and `srlg` include `link`."""
+    bidirectional: bool = False
+    """Both directions over the same links, or neither."""
+    restoration_priority: int = Field(default=DEFAULT_PRIORITY, ge=0, le=LAST_PRIORITY)
+    """After a failure, 0 is restored first."""
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
@@ -61,13 +95,26 @@ class PathRequest(RoutingOptions):
         return self
 
 
-class ConnectionRequest(PathRequest):
+class PathRequest(Traffic):
+    """Traffic to find a path for. Give either `bandwidth` or `rate`."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_SEATTLE_TO_PRINCETON]})
+
+    alternatives: int = Field(default=0, ge=0, le=MAX_ALTERNATIVES)
+    """How many more paths to give, each over other links."""
+
+
+class ConnectionRequest(Traffic):
     """Traffic to connect. Give either `bandwidth` or `rate`."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_SEATTLE_TO_PRINCETON]})
 
     id: Id | None = None
     """Chosen by the caller, so that a retry is safe."""
     path: Path | None = None
     """What `/v1/paths` gave: commit exactly this, or fail with `stale_path`."""
+    backup: Path | None = None
+    """Likewise, with `path` and `protection`. If it is missing, one is computed."""
     duration_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
     """Release the connection after this long."""
     hold_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
@@ -107,3 +154,45 @@ class BatchRequest(Strict):
     operations: list[Operation] = Field(max_length=MAX_OPERATIONS, fail_fast=True)
     atomic: bool = False
     """If true, the first operation that fails undoes the batch, and its error is the reply."""
+
+
+class NodeChange(Strict):
+    """A failure or a repair."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"status": "down", "dry_run": True}]})
+
+    status: Status
+    dry_run: bool = False
+    """Say what would happen, and change nothing."""
+
+
+class LinkChange(Strict):
+    """A failure or a repair, other reserved wavelengths, or both."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"status": "down", "dry_run": True}]})
+
+    status: Status | None = None
+    reserved_wavelengths: list[Wavelength] | None = Field(default=None, max_length=MAX_WAVELENGTHS)
+    """The whole new list. None of them may be in use."""
+    dry_run: bool = False
+    """Say what would happen, and change nothing."""
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.status is None and self.reserved_wavelengths is None:
+            refuse("status", "required, unless reserved_wavelengths is given")
+        return self
+
+
+class ReoptimizeRequest(Strict):
+    """How far to go in moving connections."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"max_moves": 10, "dry_run": True}]})
+
+    max_moves: int = Field(default=DEFAULT_MOVES, ge=0, le=MAX_MOVES)
+    drain_links: list[Id] = Field(default_factory=list, max_length=1_000, fail_fast=True)
+    """Only move what is on these links off them, whatever it costs."""
+    hold_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
+    """Keep both paths of each move until it is confirmed, and undo it after this long."""
+    dry_run: bool = False
+    """Say what would happen, and change nothing."""

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 from lbag_client.models._base import Id, Reply
 from lbag_client.models._network import Conversion, NetworkDocument
 from lbag_client.models._path import EXAMPLE_PATH, Hop, Path
+from lbag_client.models._requests import DEFAULT_PRIORITY, Constraints
 
 _EXAMPLE_DEMAND = {"source": "Seattle", "destination": "Palo Alto", "bandwidth": 4}
 _EXAMPLE_CONNECTION: dict[str, Any] = {
@@ -53,6 +54,11 @@ class ResolvedRequest(Reply):
     assignment: str
     duration_seconds: float | None = None
     hold_seconds: float | None = None
+    constraints: Constraints | None = None
+    protection: str = "none"
+    diversity: str = "link"
+    bidirectional: bool = False
+    restoration_priority: int = DEFAULT_PRIORITY
 
 
 class Connection(Reply):
@@ -64,10 +70,14 @@ class Connection(Reply):
     source: str
     destination: str
     bandwidth: int
-    state: str = Field(examples=["active", "reserved"])
+    state: str = Field(examples=["active", "reserved", "down"])
     """An open set."""
     path: Path | None
-    """What carries the traffic. An `active` connection always has one."""
+    """What carries the traffic. Null while it is `down`."""
+    backup: Path | None = None
+    """Of a protected connection, unless a failure has left it none."""
+    pending_path: Path | None = None
+    """Where a held move takes it when it is confirmed."""
     request: ResolvedRequest
     revision: int
     """The revision that made the connection."""
@@ -75,6 +85,10 @@ class Connection(Reply):
     """When it will be released, if it has a duration."""
     hold_expires_at: Time | None
     """While it is `reserved`: when it will be released unless it is confirmed."""
+    move_expires_at: Time | None = None
+    """With a `pending_path`: when the move will be undone unless it is confirmed."""
+    reroutes: int = Field(default=0, ge=0, lt=2**53)
+    """How often it has been given another `path`."""
 
 
 class Lightpath(Reply):
@@ -99,7 +113,7 @@ class Direction(Reply):
     source: str
     target: str
     free_wavelengths: list[int]
-    """Those that are free on at least one fiber."""
+    """Those that are free on at least one fiber. None are while the link or an end is down."""
     channels: int
     """Not counting reserved wavelengths."""
     free_channels: int
@@ -111,7 +125,7 @@ class Link(Reply):
     id: str
     source: str
     target: str
-    status: str = Field(examples=["up"])
+    status: str = Field(examples=["up", "down"])
     length_km: float | None
     fibers: int
     bidirectional: bool
@@ -124,7 +138,7 @@ class Node(Reply):
     """A node, and its free transceivers."""
 
     id: str
-    status: str = Field(examples=["up"])
+    status: str = Field(examples=["up", "down"])
     transmitters: int
     receivers: int
     free_transmitters: int
@@ -152,3 +166,5 @@ class Snapshot(Reply):
     next_lightpath: int = Field(ge=1, lt=2**53)
     """The number in the next lightpath's id. No id is used twice."""
     ended_ids: list[EndedId]
+    down_links: list[str]
+    down_nodes: list[str]

@@ -18,6 +18,7 @@ from lbag.api import (
     network,
     nodes,
     paths,
+    recovery,
     state,
 )
 from lbag.api.problems import answer_errors_as_problems
@@ -38,6 +39,7 @@ _RESOURCES = (
     paths,
     connections,
     batch,
+    recovery,
     lightpaths,
     links,
     nodes,

@@ -42,7 +42,10 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
     def run(engine: JournaledEngine) -> Response:
         results = []
         try:
-            with engine.atomic() if body.atomic else nullcontext():
+            with (
+                engine.state.groomer.budgets.shared(),
+                engine.atomic() if body.atomic else nullcontext(),
+            ):
                 for index, operation in enumerate(body.operations):
                     result = _apply(engine, operation, offers, service.clock())
                     if body.atomic and "problem" in result:

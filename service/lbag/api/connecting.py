@@ -30,7 +30,9 @@ class Offers:
         )
         started = time.perf_counter()
         try:
-            connection = engine.connect(request, id=asked.id, path=asked.path, now=now)
+            connection = engine.connect(
+                request, id=asked.id, path=asked.path, backup=asked.backup, now=now
+            )
         except Blocked as blocked:
             self.outcomes.append((request.bandwidth, blocked.reason))
             raise

@@ -65,21 +65,26 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
     responses=documented("not_found"),
 )
 async def confirm_connection(request: Request, id: ItemId) -> Response:
-    """Make a reservation active. Doing so again changes nothing. An ended hold is 404."""
+    """Complete a reservation or a held move. Doing so again changes nothing.
+
+    A reservation whose hold has ended is 404. A move whose hold has ended has been undone.
+    """
     sequencer = service_of(request).sequencer
 
     def confirm(engine: JournaledEngine) -> Response:
         engine.expire(sequencer.clock())
         return json_reply(describe_connection(engine.confirm(id)))
 
-    return await sequencer.write(confirm)
+    return await sequencer.write(confirm, slow=sequencer.may_restore)
 
 
 @router.delete("/connections/{id:id}", status_code=204, responses=documented("not_found"))
 async def release_connection(request: Request, id: ItemId) -> Response:
     """Tear a connection down, with every lightpath that this leaves empty."""
     sequencer = service_of(request).sequencer
-    await sequencer.write(lambda engine: engine.release(id, now=sequencer.clock()))
+    await sequencer.write(
+        lambda engine: engine.release(id, now=sequencer.clock()), slow=sequencer.may_restore
+    )
     return Response(status_code=204)
 
 

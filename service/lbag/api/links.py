@@ -11,9 +11,9 @@ from lbag.api.replies import json_reply
 from lbag.api.routing import ItemId, new_router
 from lbag.api.service import service_of
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import describe_link
+from lbag.engine.views import describe_link, describe_status
 from lbag.errors import NotFound
-from lbag_client.models import Link
+from lbag_client.models import Link, Status
 from lbag_client.models._replies import LinkPage
 
 router = new_router("link state")
@@ -24,6 +24,7 @@ class LinkQuery(PageQuery):
     """Only those with an end at this node."""
     srlg: str | None = None
     """Only those in this shared risk link group."""
+    status: Status | None = None
 
 
 @router.get(
@@ -40,6 +41,7 @@ async def list_links(request: Request, query: Annotated[LinkQuery, Query()]) -> 
             for link, spec in zip(network.links.values(), network.document.links, strict=True)
             if (not node or node.id in (spec.source, spec.target))
             and (query.srlg is None or query.srlg in spec.srlgs)
+            and query.status in (None, describe_status(link))
         )
         return page_reply(
             state, query, found, lambda link: link.index, partial(describe_link, network)

@@ -11,9 +11,9 @@ from lbag.api.replies import json_reply
 from lbag.api.routing import ItemId, new_router
 from lbag.api.service import service_of
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import describe_node
+from lbag.engine.views import describe_node, describe_status
 from lbag.errors import NotFound
-from lbag_client.models import Node
+from lbag_client.models import Node, Status
 from lbag_client.models._network import ConversionKind
 from lbag_client.models._replies import NodePage
 
@@ -23,6 +23,7 @@ router = new_router("link state")
 class NodeQuery(PageQuery):
     conversion: ConversionKind | None = None
     """Only those with this kind of wavelength conversion."""
+    status: Status | None = None
 
 
 @router.get("/nodes", response_model=NodePage)
@@ -35,6 +36,7 @@ async def list_nodes(request: Request, query: Annotated[NodeQuery, Query()]) -> 
             node
             for node, spec in zip(network.nodes, network.document.nodes, strict=True)
             if query.conversion in (None, spec.conversion.kind)
+            and query.status in (None, describe_status(node))
         )
         return page_reply(
             state, query, found, lambda node: node.index, partial(describe_node, network)

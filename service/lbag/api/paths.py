@@ -24,7 +24,14 @@ async def compute_path(request: Request, body: PathRequest) -> Response:
     def compute(engine: JournaledEngine) -> Response:
         resolved = service.defaults.resolve(body, engine.state.network.document)
         with service.metrics.compute_seconds.time():
-            path = engine.compute(resolved)
-        return json_reply({"revision": engine.revision, "path": describe_path(path)})
+            plan = engine.plan(resolved, alternatives=body.alternatives)
+        reply = {"revision": engine.revision, "path": describe_path(plan.path)}
+        if plan.backup:
+            reply["backup"] = describe_path(plan.backup)
+        if body.alternatives:
+            reply["alternatives"] = list(map(describe_path, plan.alternatives))
+            reply["gave_up"] = plan.gave_up
+        return json_reply(reply)
 
-    return await service.sequencer.read(compute, slow=service.may_take_long(body))
+    slow = bool(body.alternatives) or service.may_take_long(body)
+    return await service.sequencer.read(compute, slow=slow)

@@ -44,6 +44,7 @@ _KINDS = {
     "blocked": _Kind(
         409,
         "The network cannot carry the request. `reason` is `no_route`, `search_limit`, "
+        "`budget_exhausted`, `no_disjoint_path`, `constraints`, `reach`, "
         "`wavelength_continuity`, `transceivers` or `wavelengths`, and more may be added.",
         "no path from 'Seattle' to 'Princeton': no transmitter is free at 'Seattle'",
         {"reason": "transceivers", "nodes": ["Seattle"], "links": []},
@@ -87,7 +88,7 @@ _KINDS = {
     ),
     "missing_length": _Kind(
         422,
-        "The policy needs the length of a link that has none.",
+        "The policy or a bound needs the length of a link that has none.",
         "policy: it needs the length of link 'a_b': give it length_km, or its ends coordinates",
         {"links": ["a_b"]},
     ),

@@ -25,7 +25,7 @@ register_url_convertor("id", _AnyText())
 
 
 class _Route(APIRoute):
-    """An endpoint takes `request`, then at most one of `body`, `id` and `query`.
+    """An endpoint takes `request`, then either `query`, or any of `id` and `body`.
 
     FastAPI documents them all from their signatures, but parses only `query`. Its general
     machinery costs as much as the rest of a path computation, and has no limits on a body.
@@ -41,7 +41,9 @@ class _Route(APIRoute):
             if request.scope["query_string"] and request.query_params:
                 name = next(iter(request.query_params))
                 raise InvalidInput(repr(name[:100]), "this route takes no query parameters")
-            arguments = {"body": await read_body(request, model)} if model else request.path_params
+            arguments = request.path_params
+            if model:
+                arguments = {**arguments, "body": await read_body(request, model)}
             response: Response = await endpoint(request, **arguments)
             return response
 

@@ -96,6 +96,12 @@ class Sequencer:
         if self._retired or not self._store.surely_held:
             raise NotActive("this instance has lost its hold on the database")
 
+    @property
+    def may_restore(self) -> bool:
+        """Whether freeing resources would start searches for connections that wait."""
+        waiting = self.engine.state.waiting
+        return len(waiting.ids) > len(waiting.stuck)
+
     async def read(self, operation: Operation[T], *, slow: bool = False) -> T:
         """Like `write`, for an operation that changes nothing and so can simply be run again."""
         while True:
@@ -189,7 +195,7 @@ class Sequencer:
         try:
             if self.fault:
                 await self._recover()
-            await self.write(lambda engine: engine.expire(self.clock()))
+            await self.write(lambda engine: engine.expire(self.clock()), slow=self.may_restore)
         except NotActive:
             pass
         except Exception as error:  # Whatever it is, the next tick tries again.

@@ -13,7 +13,7 @@ from lbag.engine.options import Defaults
 from lbag.engine.state import State
 from lbag.grooming.searches import Exact
 from lbag.store.store import Store
-from lbag_client.models import PathRequest
+from lbag_client.models._requests import Traffic
 
 # Up to here, `exact` is over in a few milliseconds, and a thread would cost more than it saves.
 _QUICK_BUNDLES = 4_000
@@ -40,10 +40,14 @@ class Service:
         history = History(state.revision, store.load_events(), self.event_history)
         return Sequencer(store, state, history, self.clock, self.metrics.commit_seconds.observe)
 
-    def may_take_long(self, asked: PathRequest) -> bool:
+    def may_take_long(self, asked: Traffic) -> bool:
         network = self.sequencer.engine.state.network
         return (
             (asked.algorithm or self.defaults.algorithm) != Exact.name
+            or asked.constraints is not None
+            or asked.protection != "none"
+            or asked.bidirectional
+            or network.document.max_reach_km is not None
             or network.converts_in_part
             or len(network.bundles) > _QUICK_BUNDLES
             or len(network.nodes) * network.document.wavelengths > _QUICK_LAYERED_NODES

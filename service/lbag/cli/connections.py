@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Literal, cast
 
 from typer import Argument, Exit, Option, Typer
 
@@ -11,9 +11,10 @@ from lbag.cli import inputs, options
 from lbag.cli.demands import provision
 from lbag.cli.groups import grouped
 from lbag.cli.output import kilometers, note, print_json, print_table
+from lbag.cli.wishes import Wishes
 from lbag.errors import InvalidInput
 from lbag_client import Blocked, NotFound, models
-from lbag_client._options import ConnectOptions
+from lbag_client._options import ConnectOptions, PathOptions
 
 _SOURCE = Argument(help="The node where the traffic enters.")
 _DESTINATION = Argument(help="The node where it leaves.")
@@ -31,18 +32,25 @@ def path(
     destination: Annotated[str, _DESTINATION],
     bandwidth: Bandwidth = None,
     rate: Rate = None,
-    routing: options.Routing,
+    alternatives: Annotated[int, Option(help="How many more paths to show.")] = 0,
+    wishes: Wishes,
     service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Show the path that a connection would get, and change nothing."""
     _check_size(bandwidth, rate)
+    request = cast(PathOptions, wishes) | {"rate": rate, "alternatives": alternatives}
     with service.client() as client, _blocking_is_a_result(json):
-        computed = client.compute(source, destination, bandwidth, rate=rate, **routing)
+        computed = client.compute(source, destination, bandwidth, **request)
     if json:
         print_json(computed)
     else:
         _print_path(f"{source} to {destination}", computed.path)
+        _print_path("\nBackup", computed.backup)
+        for number, alternative in enumerate(computed.alternatives, 1):
+            _print_path(f"\nAlternative {number}", alternative)
+    if computed.gave_up:
+        note("The search gave up, so there may be more alternatives.")
 
 
 @commands.command()
@@ -65,13 +73,13 @@ def connect(
     output: Annotated[
         Path | None, Option("--output", "-o", help="With --from: save the results as CSV.")
     ] = None,
-    routing: options.Routing,
+    wishes: Wishes,
     loader: inputs.Demands,
     service: options.Service,
     json: options.Json = False,
 ) -> None:
     """Compute a path and commit it, or do so for each demand in a file."""
-    request = cast(ConnectOptions, routing)
+    request = cast(ConnectOptions, wishes)
     request |= {"duration_seconds": duration_seconds, "hold_seconds": hold_seconds}
     if from_file is not None:
         if (source, bandwidth, rate) != (None, None, None):
@@ -91,17 +99,20 @@ def connect(
         what = f"{source} to {destination}, bandwidth {connection.bandwidth}"
         done = "Reserved" if connection.state == "reserved" else "Connected"
         _print_path(f"{done} {connection.id}: {what}", connection.path)
+        _print_path("\nBackup", connection.backup)
+    else:
+        print(f"{connection.id} exists, and is down")
 
 
 @commands.command()
 @grouped
 def confirm(
     *,
-    id: Annotated[str, Argument(help="The reservation.")],
+    id: Annotated[str, Argument(help="The connection.")],
     service: options.Service,
     json: options.Json = False,
 ) -> None:
-    """Make a reservation active."""
+    """Complete a reservation, or a held move."""
     with service.client() as client:
         connection = client.confirm(id)
     if json:
@@ -143,12 +154,17 @@ def connections(
     source: Annotated[str | None, Option(help="Only those from this node.")] = None,
     destination: Annotated[str | None, Option(help="Only those to this node.")] = None,
     link: Annotated[str | None, Option(help="Only those that cross this link.")] = None,
+    state: Annotated[
+        Literal["reserved", "active", "down"] | None, Option(help="Only these.")
+    ] = None,
     service: options.Service,
     json: options.Json = False,
 ) -> None:
     """List live connections, oldest first."""
     with service.client() as client:
-        found = list(client.connections(source=source, destination=destination, link=link))
+        found = list(
+            client.connections(source=source, destination=destination, link=link, state=state)
+        )
     if json:
         print_json(found)
     elif not found:
@@ -157,7 +173,7 @@ def connections(
         print_table(
             ["Id", "Source", "Destination", ">Bandwidth", "State", "Lightpaths", ">km"],
             (
-                (c.id, c.source, c.destination, c.bandwidth, c.state, *_summary(c.path))
+                (c.id, c.source, c.destination, c.bandwidth, _state(c), *_summary(c.path))
                 for c in found
             ),
         )
@@ -179,13 +195,24 @@ def _blocking_is_a_result(json: bool) -> Iterator[None]:
         raise
 
 
+def _state(connection: models.Connection) -> str:
+    remarks = {
+        "protected": connection.backup,
+        "no backup": connection.request.protection != "none" and not connection.backup,
+        "moving": connection.pending_path,
+    }
+    return ", ".join([connection.state, *(word for word, holds in remarks.items() if holds)])
+
+
 def _summary(path: models.Path | None) -> tuple[str, str]:
     if path is None:
         return "", ""
     return " ".join(s.lightpath or "new" for s in path.segments), kilometers(path.length_km)
 
 
-def _print_path(title: str, path: models.Path) -> None:
+def _print_path(title: str, path: models.OneWayPath | None) -> None:
+    if path is None:
+        return
     length = "" if path.length_km is None else f", {kilometers(path.length_km)} km"
     print(f"{title}, cost {path.cost:g}{length}\n")
     print_table(
@@ -203,6 +230,7 @@ def _print_path(title: str, path: models.Path) -> None:
             for index, hop in enumerate(segment.hops)
         ),
     )
+    _print_path("\nAnd back", getattr(path, "reverse", None))
 
 
 def _name(segment: models.Segment) -> str:

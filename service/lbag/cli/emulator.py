@@ -12,7 +12,7 @@ from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.formats.networks import LoadedNetwork
 from lbag_client import AsyncClient
-from lbag_client.emulator import EmulatorReport, Signaling, run_emulator
+from lbag_client.emulator import Cuts, EmulatorReport, Signaling, run_emulator
 
 _TIMEOUT_SECONDS = 10
 _RETRIES = 80  # About a minute, which is time enough for the service to be restarted.
@@ -35,6 +35,16 @@ def emulator(
     failure_rate: Annotated[
         float, Option(help="The share of set-ups that fail.")
     ] = Signaling.failure_rate,
+    crankbacks: Annotated[
+        int, Option(min=0, max=20, help="Retries of a failed set-up.")
+    ] = Signaling.crankbacks,
+    protected_share: Annotated[
+        float, Option(help="The share of demands with a backup.")
+    ] = Signaling.protected_share,
+    cut_rate: Annotated[float, Option(help="Links cut in a mean holding time.")] = Cuts.rate,
+    repair_time: Annotated[
+        float, Option(help="Its mean, in mean holding times.")
+    ] = Cuts.repair_time,
     hold_seconds: Annotated[
         float, Option(help="How long a reservation lasts.")
     ] = Signaling.hold_seconds,
@@ -64,6 +74,7 @@ def emulator(
                     requests=requests,
                     seed=seed,
                     signaling=signaling,
+                    cuts=cuts,
                     holding_seconds=holding_seconds,
                     stop=stop,
                     progress=lambda done: show(done, ""),
@@ -74,10 +85,13 @@ def emulator(
         signaling = Signaling(
             hop_delay_ms=hop_delay_ms,
             failure_rate=failure_rate,
+            crankbacks=crankbacks,
+            protected_share=protected_share,
             hold_seconds=hold_seconds,
             concurrency=concurrency,
             name=name,
         )
+        cuts = Cuts(rate=cut_rate, repair_time=repair_time)
         with service.client() as first:  # A wrong address is told at once.
             model = traffic.model(load, LoadedNetwork(first.network()))
         report = asyncio.run(run())

@@ -14,7 +14,6 @@ from lbag.formats.equipment import Equipment
 from lbag.formats.networks import LoadedNetwork, read_network
 from lbag.formats.reading import Coordinates, DecimalMark, LengthUnit, Reading
 from lbag.formats.topology import DemandUnit
-from lbag_client.models._network import MAX_COUNT, MAX_FIBERS, MAX_WAVELENGTHS
 from lbag_client.traffic import TrafficModel
 
 NETWORK_HELP = "nsf, europe22, topohub:GROUP/NAME, or a file in any known format."
@@ -79,9 +78,9 @@ class NetworkLoader:
 
 def _loader_but_wavelengths(
     reading: Annotated[Reading, Group(_network_reading)],
-    transceivers: Annotated[int | None, _equipment("Pairs a node.", min=0, max=MAX_COUNT)] = None,
-    fibers: Annotated[int | None, _equipment("In each direction.", min=1, max=MAX_FIBERS)] = None,
-    capacity: Annotated[int | None, _equipment("Units a wavelength.", min=1, max=MAX_COUNT)] = None,
+    transceivers: Annotated[int | None, _equipment("Pairs a node.", min=0)] = None,
+    fibers: Annotated[int | None, _equipment("In each direction.", min=1)] = None,
+    capacity: Annotated[int | None, _equipment("Units a wavelength.", min=1)] = None,
     unit_gbps: Annotated[float | None, _equipment("What a unit is.")] = None,
     conversion: Annotated[str | None, _equipment("none, full or limited:RANGE.")] = None,
     converter: Annotated[
@@ -104,7 +103,7 @@ LoaderButWavelengths = Annotated[NetworkLoader, Group(_loader_but_wavelengths)]
 
 def _loader(
     *,
-    wavelengths: Annotated[int | None, _equipment("A fiber.", min=1, max=MAX_WAVELENGTHS)] = None,
+    wavelengths: Annotated[int | None, _equipment("A fiber.", min=1)] = None,
     rest: LoaderButWavelengths,
 ) -> NetworkLoader:
     return rest.with_wavelengths(wavelengths)

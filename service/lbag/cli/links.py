@@ -33,7 +33,9 @@ def links(
                 way.source,
                 way.target,
                 kilometers(link.length_km),
-                f"{way.channels - way.free_channels}/{way.channels}",
+                "down"
+                if link.status == "down"
+                else f"{way.channels - way.free_channels}/{way.channels}",
                 ranges(way.free_wavelengths),
             )
             for link in found

@@ -53,6 +53,10 @@ Load = Annotated[float, LOAD]
 Requests = Annotated[int, REQUESTS]
 Warmup = Annotated[int, Option(min=0, help="How many requests to make before counting.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same arrivals.")]
+ReoptimizeEvery = Annotated[
+    float | None,
+    Option(help="Re-optimize this often, in mean holding times.", show_default="never"),
+]
 HoldingSeconds = Annotated[
     float | None,
     Option(

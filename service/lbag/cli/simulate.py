@@ -36,6 +36,7 @@ def simulate(
     replay: Annotated[
         Path | None, Option(help="Take the arrivals from this file, not from --load.")
     ] = None,
+    reoptimize_every: options.ReoptimizeEvery = None,
     routing: options.Routing,
     loader: inputs.Loader,
     json: options.Json = False,
@@ -78,6 +79,7 @@ def simulate(
             policy=policy,
             algorithm=algorithm,
             assignment=routing["assignment"] or defaults.assignment,
+            reoptimize_every=reoptimize_every,
             progress=lambda done: show(done, ""),
         )
     if load and warmup < load and requests < 100 * load:
@@ -104,6 +106,7 @@ def _print_report(report: SimulationReport) -> None:
         "Receivers in use": f"{report.receiver_use:.1%}",
         "Physical hops a connection": f"{report.mean_physical_hops:.2f}",
         "Lightpaths a connection": f"{report.mean_virtual_hops:.2f}",
+        **({"Moves": f"{report.moves:,}"} if report.moves else {}),
         "CPU seconds": f"{report.cpu_seconds:.2f}",
         "Requests a second": f"{report.requests_per_second:,.0f}",
     }

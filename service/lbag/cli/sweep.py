@@ -60,6 +60,7 @@ def sweep(
     requests: options.Requests = 100_000,
     warmup: Annotated[int | None, Option(min=0, show_default="5 times the load")] = None,
     traffic: inputs.Traffic,
+    reoptimize_every: options.ReoptimizeEvery = None,
     alpha: options.Alpha = None,
     dpp: options.Dpp = None,
     assignment: options.Assignment = None,
@@ -101,6 +102,7 @@ def sweep(
             algorithm,
             assignment or Defaults.assignment,
             target_tbp,
+            reoptimize_every,
         )
         for document, policy, algorithm, model, seed in grid
     ]

@@ -1,9 +1,11 @@
 """What one revision did: enough to store it, or to take it back."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import Self, TypeAlias
 
 from lbag.engine.connection import Connection
+from lbag.engine.waiting import Waiting
+from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
 from lbag_client.models import NetworkDocument
@@ -25,8 +27,6 @@ class Released:
 
 @dataclass(slots=True)
 class Confirmed:
-    """Connections are replaced and never changed, so that one can be stored while work goes on."""
-
     connection: Connection
     reservation: Connection
 
@@ -37,4 +37,58 @@ class NetworkReplaced:
     previous: tuple[Network, dict[str, Connection]]
 
 
-Change: TypeAlias = Connected | Confirmed | Released | NetworkReplaced
+@dataclass(slots=True)
+class Step:
+    """One connection has other paths."""
+
+    before: Connection
+    after: Connection
+    set_up: list[Lightpath]
+    torn_down: list[Lightpath]
+
+
+@dataclass(slots=True)
+class StatusStep:
+    element: Link | Node
+    down: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What happened to a connection, as a word of the API, and how it is afterward."""
+
+    connection: Connection
+    outcome: str
+
+
+@dataclass(slots=True)
+class Rerouted:
+    cause: str
+    waiting_before: Waiting
+    steps: list[Step | StatusStep] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    @property
+    def status(self) -> StatusStep | None:
+        return next((step for step in self.steps if isinstance(step, StatusStep)), None)
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """What came of a failure or a repair."""
+
+    outcomes: list[Outcome]
+    set_up: list[Lightpath]
+    torn_down: list[Lightpath]
+
+    @classmethod
+    def to(cls, *changes: Rerouted) -> Self:
+        steps = [step for change in changes for step in change.steps if isinstance(step, Step)]
+        return cls(
+            [outcome for change in changes for outcome in change.outcomes],
+            [lightpath for step in steps for lightpath in step.set_up],
+            [lightpath for step in steps for lightpath in step.torn_down],
+        )
+
+
+Change: TypeAlias = Connected | Confirmed | Released | Rerouted | NetworkReplaced

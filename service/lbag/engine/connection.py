@@ -2,34 +2,76 @@
 
 from dataclasses import dataclass
 
-from lbag.grooming.path import Path
+from lbag.grooming.path import Path, Segment
 from lbag.grooming.request import Request
 from lbag.network.lightpath import Lightpath
 
 
 @dataclass(slots=True, eq=False)
 class Connection:
-    """A circuit. `revision` is the one that made it, and times are on the caller's clock."""
+    """A circuit. `revision` is the one that made it, and times are on the caller's clock.
+
+    It is replaced and never changed, so that one version can be stored while work goes on.
+    """
 
     id: str
     request: Request
-    path: Path
+    path: Path | None
+    """None while it is down."""
     revision: int
     expires_at: float | None = None
     hold_expires_at: float | None = None
+    backup: Path | None = None
+    pending_path: Path | None = None
+    """Where a held move will take it, unless `move_expires_at` comes first."""
+    move_expires_at: float | None = None
+    reroutes: int = 0
+
+    def on(self, path: Path | None, backup: Path | None) -> "Connection":
+        """The same circuit on other paths, with no move under way."""
+        reroutes = self.reroutes + (path is not None and path is not self.path)
+        times = self.expires_at, self.hold_expires_at
+        return Connection(
+            self.id, self.request, path, self.revision, *times, backup, reroutes=reroutes
+        )
 
     @property
     def state(self) -> str:
+        if self.path is None:
+            return "down"
         return "active" if self.hold_expires_at is None else "reserved"
 
     @property
+    def wants_a_path(self) -> bool:
+        """It is down, or has lost its backup."""
+        return self.path is None or (self.backup is None and self.request.protection != "none")
+
+    @property
     def deadline(self) -> float | None:
-        """When it will be released if nothing happens."""
-        if self.expires_at is None or self.hold_expires_at is None:
-            return self.hold_expires_at if self.expires_at is None else self.expires_at
-        return min(self.expires_at, self.hold_expires_at)
+        """When it will be released, or its move undone, if nothing happens."""
+        times = self.expires_at, self.hold_expires_at, self.move_expires_at
+        return min((time for time in times if time is not None), default=None)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path in (self.path, self.backup, self.pending_path) if path]
+
+    @property
+    def segments(self) -> list[Segment]:
+        """Of all its paths, in both directions."""
+        path = self.path
+        if path and path.reverse is self.backup is self.pending_path:  # All None, as most often.
+            return path.segments
+        return [segment for path in self.paths for segment in path.both_ways]
 
     @property
     def lightpaths(self) -> list[Lightpath]:
-        """Those that carry it, from source to destination."""
-        return [segment.lightpath for segment in self.path.segments if segment.lightpath]
+        """All on which it holds bandwidth. Those of `path` come first, in order."""
+        return list(dict.fromkeys(s.lightpath for s in self.segments if s.lightpath))
+
+    @property
+    def unconfirmed(self) -> list[Segment]:
+        """The segments whose lightpaths are pending."""
+        if self.hold_expires_at is not None:
+            return [segment for segment in self.segments if segment.new]
+        return [s for s in self.pending_path.both_ways if s.new] if self.pending_path else []

@@ -1,27 +1,36 @@
 """The constrained integrated grooming algorithm (CIGA, Figure 6)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import ValidationError
 
+from lbag.engine import restoration
+from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
-from lbag.engine.given_path import GivenPath, checked_path, same_channels
+from lbag.engine.given_path import GivenPath, checked_paths, same_channels
 from lbag.engine.records import moved_onto
+from lbag.engine.reoptimization import Reoptimization, reoptimize
+from lbag.engine.rerouting import apart_from, rerouting
 from lbag.engine.snapshots import describe_state, state_from
 from lbag.engine.state import State
 from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound
+from lbag.grooming.constraints import Constraints
 from lbag.grooming.path import Path
+from lbag.grooming.planning import Plan, plan
 from lbag.grooming.policies import Policy
 from lbag.grooming.request import Request
+from lbag.grooming.risks import Risks
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
-from lbag_client.models import NetworkDocument, Snapshot
+from lbag_client.models import NetworkDocument, Snapshot, Status
 from lbag_client.models._base import check_id
-from lbag_client.models._requests import MAX_DURATION_SECONDS
+from lbag_client.models._requests import DEFAULT_MOVES, MAX_DURATION_SECONDS
+
+T = TypeVar("T")
 
 
 class Engine:
@@ -78,9 +87,18 @@ class Engine:
     def compute(self, request: Request) -> Path:
         """The path that `connect` would take now. Raises `Blocked`."""
         groomer = self._state.groomer
+        if not groomer.is_plain(request):
+            return self.plan(request).path
         if path := groomer.find(request):
             return path
         raise groomer.explain(request)
+
+    def plan(self, request: Request, *, alternatives: int = 0) -> Plan:
+        """Like `compute`, with the backup too, or with so many other paths."""
+        state = self._state
+        if state.groomer.is_plain(request) and not alternatives:
+            return Plan(self.compute(request))
+        return plan(state.groomer, request, self._checked_constraints(request), alternatives)
 
     def connect(
         self,
@@ -88,6 +106,7 @@ class Engine:
         *,
         id: str | None = None,
         path: GivenPath | None = None,
+        backup: GivenPath | None = None,
         now: float | None = None,
     ) -> Connection:
         """Compute and commit, or commit exactly `path`. A duration or a hold needs `now`.
@@ -97,45 +116,89 @@ class Engine:
         state = self._state
         if id is None:
             id = self._unused_id()
-        elif existing := self._retried(id, request, path):
+        elif existing := self._retried(id, request, path, backup):
             return existing
         expires_at = _deadline("duration_seconds", request.duration_seconds, now)
         hold_expires_at = _deadline("hold_seconds", request.hold_seconds, now)
-        if path is None:
-            path = self.compute(request)
+        if path is backup is None and request.protection == "none":
+            path, spare = self.compute(request), None
         else:
-            state.groomer.check(request)
-            weights, _ = state.groomer.pricing(request.policy)
-            path = checked_path(state.network, weights, request, path)
-        connection = Connection(id, request, path, state.revision + 1, expires_at, hold_expires_at)
+            path, spare = self._paths_for(request, path, backup)
+        connection = Connection(
+            id, request, path, state.revision + 1, expires_at, hold_expires_at, spare
+        )
         state.commit(connection)
         return connection
 
     def confirm(self, id: str) -> Connection:
-        """Make a reservation active, and open its new lightpaths. Doing so twice is harmless."""
-        connection = self._live(id)
-        return self._state.confirm(connection) if connection.state == "reserved" else connection
+        """Complete a reservation or a held move. Doing so twice is harmless."""
+        state, connection = self._state, self._live(id)
+        if connection.pending_path:
+            self._end_move(
+                connection.on(connection.pending_path, connection.backup), confirmed=True
+            )
+        elif connection.hold_expires_at is not None:
+            state.confirm(connection)
+            restoration.retry(state)
+        return state.connections[id]
 
     def release(self, id: str, *, now: float | None = None) -> None:
         """Tear a connection down, with every lightpath that this leaves empty.
 
         With `now`, its id cannot be used again until `expire` is called an hour later.
         """
-        self._state.release(self._live(id), now)
+        state, connection = self._state, self._live(id)
+        torn_down = state.release(connection, now)
+        if state.waiting.ids:
+            restoration.retry_after_release(state, connection, torn_down)
 
     def expire(self, now: float) -> list[Connection]:
-        """Release, and return, the connections whose duration or hold is over."""
-        expired = []
-        while connection := self._state.deadlines.due(now):
+        """Release, and return, the connections whose duration or hold is over.
+
+        It also undoes moves that were not confirmed in time, and goes on with any restoration.
+        """
+        state, revision, expired = self._state, self.revision, []
+        while connection := state.deadlines.due(now):
+            if connection.deadline == connection.move_expires_at:
+                self._end_move(connection.on(connection.path, connection.backup), confirmed=False)
+                continue
             unconfirmed = connection.deadline == connection.hold_expires_at
-            self._state.release(connection, now, "unconfirmed" if unconfirmed else "expired")
+            state.release(connection, now, "unconfirmed" if unconfirmed else "expired")
             expired.append(connection)
-        self._state.ended_ids.forget_old(now)
+        state.ended_ids.forget_old(now)
+        restoration.retry(state, None if self.revision > revision else state.waiting.untried)
         return expired
+
+    def set_link_status(self, id: str, status: Status, *, dry_run: bool = False) -> Reaction:
+        """Fail or repair a link, and switch, reroute or restore connections, as one change."""
+        return self._set_status(_found("link", self.links, id), status, dry_run)
+
+    def set_node_status(self, id: str, status: Status, *, dry_run: bool = False) -> Reaction:
+        return self._set_status(_found("node", self.nodes, id), status, dry_run)
+
+    def reoptimize(
+        self,
+        *,
+        max_moves: int = DEFAULT_MOVES,
+        drain_links: Sequence[str] = (),
+        hold_seconds: float | None = None,
+        dry_run: bool = False,
+        now: float | None = None,
+    ) -> Reoptimization:
+        """Move connections to better paths, or else off `drain_links`. A hold needs `now`."""
+        for id in drain_links:
+            if id not in self.links:
+                raise InvalidInput("drain_links", f"there is no link {id!r}")
+        links = [self.links[id] for id in drain_links]
+        hold_until = _deadline("hold_seconds", hold_seconds, now)
+        result = reoptimize(self._state, max_moves, links, hold_until, dry_run)
+        if result.moves and not dry_run:
+            restoration.retry(self._state)
+        return result
 
     def replace_network(self, network: NetworkDocument) -> None:
         """Keep every connection on its channels under a new document, or raise `NetworkInUse`."""
-        self._state.replace(*moved_onto(_own_copy(network), self._state))
+        self._replace_network(_own_copy(network))
 
     @contextmanager
     def atomic(self) -> Iterator[None]:
@@ -155,9 +218,50 @@ class Engine:
             state.journal = outer
 
     def _live(self, id: str) -> Connection:
-        if connection := self._state.connections.get(id):
-            return connection
-        raise NotFound("connection", id)
+        return _found("connection", self._state.connections, id)
+
+    def _replace_network(self, network: NetworkDocument) -> None:
+        self._state.replace(*moved_onto(network, self._state))
+        restoration.retry(self._state)
+
+    def _set_status(self, element: Link | Node, status: Status, dry_run: bool) -> Reaction:
+        if status not in ("up", "down"):
+            raise InvalidInput("status", f"must be 'up' or 'down', not {status!r}")
+        return restoration.set_status(self._state, element, status == "down", dry_run)
+
+    def _end_move(self, connection: Connection, *, confirmed: bool) -> None:
+        with rerouting(self._state, "confirmed" if confirmed else "unconfirmed") as work:
+            work.report(work.swap(connection), "moved" if confirmed else "move_undone")
+        if confirmed:
+            restoration.retry(self._state)
+
+    def _paths_for(
+        self, request: Request, path: GivenPath | None, backup: GivenPath | None
+    ) -> tuple[Path, Path | None]:
+        if backup is not None and (path is None or request.protection == "none"):
+            raise InvalidInput("backup", "it goes with a path, and protection 'dedicated'")
+        avoid, checked = self._checked_constraints(request), None
+        if path is not None:
+            checked, spare = checked_paths(self._state, request, path, backup)
+            if spare or request.protection == "none":
+                return checked, spare
+        found = plan(self._state.groomer, request, avoid, given=checked)
+        return found.path, found.backup
+
+    def _checked_constraints(self, request: Request) -> Risks:
+        """What `disjoint_from` rules out."""
+        state, constraints = self._state, request.constraints
+        state.groomer.check(request)
+        if constraints is not None:
+            if not isinstance(constraints, Constraints):
+                raise InvalidInput("constraints", f"must be Constraints(...), not {constraints!r}")
+            constraints.check_on(state.network, request.source, request.destination)
+            for id in constraints.disjoint_from:
+                if id not in state.connections:
+                    raise InvalidInput(
+                        "constraints.disjoint_from", f"there is no connection {id!r}"
+                    )
+        return apart_from(state.connections, request, state.revision + 1)
 
     def _unused_id(self) -> str:
         state = self._state
@@ -167,7 +271,7 @@ class Engine:
             id = f"auto-{state.revision + 1}-{tries}"
         return id
 
-    def _retried(self, id: str, request: Request, path: GivenPath | None) -> Connection | None:
+    def _retried(self, id: str, request: Request, *given: GivenPath | None) -> Connection | None:
         """The connection that this very request made before, or None if `id` is free to use."""
         try:
             check_id(id)
@@ -176,11 +280,22 @@ class Engine:
         if id in self._state.ended_ids:
             raise IdEnded(f"id: connection {id!r} has ended, and its id cannot be used again yet")
         existing = self._state.connections.get(id)
-        if existing and (
-            existing.request != request or (path and not same_channels(path, existing.path))
-        ):
+        if existing and (existing.request != request or not _could_have_made(given, existing)):
             raise IdConflict(f"id: connection {id!r} exists, and was made by another request")
         return existing
+
+
+def _found(kind: str, items: Mapping[str, T], id: str) -> T:
+    if id not in items:
+        raise NotFound(kind, id)
+    return items[id]
+
+
+def _could_have_made(given: Sequence[GivenPath | None], connection: Connection) -> bool:
+    """After a failure or a move, its first paths are no longer there to compare."""
+    pairs = zip(given, (connection.path, connection.backup), strict=True)
+    has_moved = bool(connection.reroutes) or connection.wants_a_path
+    return has_moved or all(same_channels(one, other) for one, other in pairs if one)
 
 
 def _own_copy(document: NetworkDocument) -> NetworkDocument:

@@ -1,12 +1,17 @@
 """A path that a caller passes in, checked from end to end."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import TypeAlias
 
+from lbag.engine.compliance import check_backup, check_path
+from lbag.engine.rerouting import apart_from
+from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.request import Request
+from lbag.grooming.risks import spare, transceivers_of
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.admission import DoesNotFit, admit, hop_records
 from lbag.network.lightpath import Hop, Lightpath
@@ -17,49 +22,85 @@ GivenPath: TypeAlias = Path | models.Path
 _GivenSegment: TypeAlias = Segment | models.Segment
 
 
-def checked_path(network: Network, weights: Weights, request: Request, given: GivenPath) -> Path:
-    """The given path on the present network, ready to commit. Raises `StalePath`."""
+def checked_paths(
+    state: State, request: Request, path: GivenPath, backup: GivenPath | None
+) -> tuple[Path, Path | None]:
+    """The given paths on the present network, ready to commit. Raises `StalePath`."""
+    network, (weights, _) = state.network, state.groomer.pricing(request.policy)
+    avoid = apart_from(state.connections, request, state.revision + 1)
+    paths: list[Path] = []
+    for field, given in (("path", path), ("backup", backup)):
+        if given is None:
+            continue
+        ends = request.source, request.destination
+        checked = _checked_way(network, weights, request.bandwidth, ends, given, field)
+        if given.reverse:
+            checked.reverse = _checked_way(
+                network, weights, request.bandwidth, ends[::-1], given.reverse, f"{field}.reverse"
+            )
+        with _as_stale(field):
+            check_path(network, request, checked, avoid)
+            if paths:
+                check_backup(request, paths[0], checked)
+            paths.append(checked)
+            for transceiver, taken in transceivers_of(paths).items():
+                if spare(network, transceiver, taken) < 0:
+                    raise DoesNotFit(f"node {transceiver[1]!r} has too few {transceiver[0]}s free")
+    return paths[0], paths[1] if backup else None
+
+
+@contextmanager
+def _as_stale(field: str) -> Iterator[None]:
+    try:
+        yield
+    except DoesNotFit as error:
+        raise StalePath(f"{field}: {error}") from None
+
+
+def _checked_way(
+    network: Network,
+    weights: Weights,
+    bandwidth: int,
+    ends: tuple[str, str],
+    given: Path | models.OneWayPath,
+    field: str,
+) -> Path:
     segments = []
     given_segments: Sequence[_GivenSegment] = given.segments
     for index, segment in enumerate(given_segments):
-        try:
-            segments.append(_checked_segment(network, segment, request.bandwidth))
-        except DoesNotFit as error:
-            raise StalePath(f"path.segments[{index}]: {error}") from None
-    try:
-        check_chain(request, segments)
+        with _as_stale(f"{field}.segments[{index}]"):
+            segments.append(_checked_segment(network, segment, bandwidth))
+    with _as_stale(field):
+        check_chain(*ends, segments)
         _check_channels_differ(segments)
-    except DoesNotFit as error:
-        raise StalePath(f"path: {error}") from None
-    weight = sum(
-        weights.lightpath(segment.lightpath)
-        if segment.lightpath
-        else weights.new_lightpath([hop.bundle for hop in segment.hops])
-        for segment in segments
-    )
-    return Path(cost_of(weight), False, segments)
+    return Path(cost_of(weights.of(segments)), False, segments)
 
 
-def same_channels(one: GivenPath, other: GivenPath) -> bool:
+def same_channels(one: Path | models.OneWayPath, other: Path | None) -> bool:
+    if other is None:
+        return False
     first, second = ([hop_records(s.hops) for s in path.segments] for path in (one, other))
-    return first == second
+    reverse = getattr(one, "reverse", None)
+    return first == second and (
+        same_channels(reverse, other.reverse) if reverse else not other.reverse
+    )
 
 
-def check_chain(request: Request, segments: list[Segment]) -> None:
+def check_chain(source: str, destination: str, segments: list[Segment]) -> None:
     """Segments must lead from source to destination, with no stop at the same node twice.
 
     That also keeps a path from using one lightpath, or one node's last transceiver, twice.
     """
-    if not segments or segments[0].source != request.source:
-        raise DoesNotFit(f"it does not start at {request.source!r}")
-    if segments[-1].destination != request.destination:
-        raise DoesNotFit(f"it does not end at {request.destination!r}")
+    if not segments or segments[0].source != source:
+        raise DoesNotFit(f"it does not start at {source!r}")
+    if segments[-1].destination != destination:
+        raise DoesNotFit(f"it does not end at {destination!r}")
     for before, after in pairwise(segments):
         if before.destination != after.source:
             raise DoesNotFit(
                 f"a segment ends at {before.destination!r}, and the next starts at {after.source!r}"
             )
-    stops = {request.source}
+    stops = {source}
     for segment in segments:
         if segment.destination in stops:
             raise DoesNotFit(f"it comes back to {segment.destination!r}")

@@ -7,12 +7,14 @@ from typing import Any
 
 from lbag.errors import InvalidInput, listed
 from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.constraints import UNCONSTRAINED, Constraints
 from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
 from lbag.grooming.request import Request
 from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
 from lbag.network.rates import units_for
 from lbag_client import models
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
+from lbag_client.models._requests import Traffic
 
 POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
 
@@ -46,7 +48,7 @@ class Defaults:
 
     def resolve(
         self,
-        asked: models.PathRequest,
+        asked: Traffic,
         network: models.NetworkDocument,
         duration_seconds: float | None = None,
         hold_seconds: float | None = None,
@@ -60,6 +62,11 @@ class Defaults:
             assignment=asked.assignment or self.assignment,
             duration_seconds=duration_seconds,
             hold_seconds=hold_seconds,
+            constraints=_constraints(dict(asked.constraints)) if asked.constraints else None,
+            protection=asked.protection,
+            diversity=asked.diversity,
+            bidirectional=asked.bidirectional,
+            restoration_priority=asked.restoration_priority,
         )
 
 
@@ -79,16 +86,27 @@ def describe_routing(policy: Policy, algorithm: Algorithm, assignment: str) -> d
 
 def describe_request(request: Request) -> dict[str, Any]:
     """A `models.ResolvedRequest`."""
-    fields = {
+    fields: dict[str, Any] = {
         "source": request.source,
         "destination": request.destination,
         "bandwidth": request.bandwidth,
         **describe_routing(request.policy, request.algorithm, request.assignment),
+        "protection": request.protection,
+        "diversity": request.diversity,
+        "bidirectional": request.bidirectional,
+        "restoration_priority": request.restoration_priority,
     }
     if request.duration_seconds is not None:
         fields["duration_seconds"] = request.duration_seconds
     if request.hold_seconds is not None:
         fields["hold_seconds"] = request.hold_seconds
+    if request.constraints:
+        given = vars(request.constraints).items()
+        fields["constraints"] = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in given
+            if value is not None
+        }
     return fields
 
 
@@ -106,7 +124,17 @@ def request_from(fields: Mapping[str, Any], own_policies: Mapping[str, Policy] =
         assignment=fields["assignment"],
         duration_seconds=fields.get("duration_seconds"),
         hold_seconds=fields.get("hold_seconds"),
+        constraints=Constraints(**fields["constraints"]) if "constraints" in fields else None,
+        protection=fields["protection"],
+        diversity=fields["diversity"],
+        bidirectional=fields["bidirectional"],
+        restoration_priority=fields["restoration_priority"],
     )
+
+
+def _constraints(fields: Mapping[str, Any]) -> Constraints | None:
+    constraints = Constraints(**fields)
+    return None if constraints == UNCONSTRAINED else constraints
 
 
 @lru_cache(maxsize=64)

@@ -7,44 +7,61 @@ put back as they were and checked; nothing is computed again.
 from collections.abc import Iterable
 from typing import NamedTuple, Self, TypeAlias
 
+from lbag.engine.compliance import check_backup, check_path
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import check_chain
 from lbag.engine.link_ids import shifted_ids
+from lbag.engine.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NetworkInUse
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.request import Request
+from lbag.grooming.risks import Risk, met_by
 from lbag.network.admission import DoesNotFit, HopRecord, admit, hop_records
 from lbag.network.lightpath import ID_PREFIX, Lightpath
-from lbag.network.network import Network
+from lbag.network.network import Network, Outages
 from lbag_client.models import NetworkDocument
 
 LightpathRecord: TypeAlias = tuple[int, list[HopRecord]]
 """A lightpath's number and hops."""
 
 
+PathRecord: TypeAlias = "tuple[float, bool, list[tuple[int, bool]], PathRecord | None]"
+"""Its cost, whether it is optimal, each lightpath's number and whether it was new, its reverse."""
+
+
+def path_record(path: Path | None) -> "PathRecord | None":
+    if path is None:
+        return None
+    segments = [(s.lightpath.number, s.new) for s in path.segments if s.lightpath]
+    return path.cost, path.optimal, segments, path_record(path.reverse)
+
+
 class ConnectionRecord(NamedTuple):
     id: str
     revision: int
     request: Request
+    path: "PathRecord | None"
     expires_at: float | None
     hold_expires_at: float | None
-    cost: float
-    optimal: bool
-    segments: list[tuple[int, bool]]  # Each lightpath's number, and whether it was new.
+    backup: "PathRecord | None" = None
+    pending_path: "PathRecord | None" = None
+    move_expires_at: float | None = None
+    reroutes: int = 0
 
     @classmethod
     def of(cls, connection: Connection) -> Self:
-        path = connection.path
         return cls(
             connection.id,
             connection.revision,
             connection.request,
+            path_record(connection.path),
             connection.expires_at,
             connection.hold_expires_at,
-            path.cost,
-            path.optimal,
-            [(s.lightpath.number, s.new) for s in path.segments if s.lightpath],
+            path_record(connection.backup),
+            path_record(connection.pending_path),
+            connection.move_expires_at,
+            connection.reroutes,
         )
 
 
@@ -56,6 +73,7 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
     lightpaths = sorted(state.network.lightpaths.items())
     rebuilt = _Rebuilt(
         document,
+        state.network.outages,
         ((number, hop_records(lightpath.hops)) for number, lightpath in lightpaths),
         map(ConnectionRecord.of, live),
     )
@@ -67,9 +85,26 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
         if hop.link in shifted
         for id in sorted(lightpath.connections)
     }
+    misfits = _no_longer_apart(state, rebuilt.connections) | misfits
     if misfits:
         raise NetworkInUse(misfits)
     return rebuilt.network, rebuilt.connections
+
+
+def _no_longer_apart(state: State, moved: dict[str, Connection]) -> dict[str, str]:
+    """New risk groups can join connections that were disjoint."""
+
+    def shared(connections: dict[str, Connection], connection: Connection) -> list[Risk]:
+        avoid = apart_from(connections, connection.request, connection.revision)
+        return [risk for path in connection.paths for risk in met_by(path, avoid)]
+
+    return {
+        id: f"it would share {risks[0][0]} {risks[0][1]!r} with one that it is disjoint from"
+        for id, connection in moved.items()
+        if connection.request.constraints
+        and (risks := shared(moved, connection))
+        and not shared(state.connections, state.connections[id])
+    }
 
 
 def _change_of_meaning(before: NetworkDocument, after: NetworkDocument) -> str | None:
@@ -82,6 +117,7 @@ def _change_of_meaning(before: NetworkDocument, after: NetworkDocument) -> str |
 
 def restored(
     document: NetworkDocument,
+    outages: Outages,
     lightpaths: Iterable[LightpathRecord],
     connections: Iterable[ConnectionRecord],
     *,
@@ -90,7 +126,12 @@ def restored(
     ended_ids: Iterable[tuple[str, float]],
 ) -> State:
     """The state that was saved as these records. Raises `InvalidInput` if they do not add up."""
-    rebuilt = _Rebuilt(document, lightpaths, connections)
+    rebuilt = _Rebuilt(document, outages, lightpaths, connections)
+    for field, saved, found in zip(
+        ("links", "nodes"), outages, rebuilt.network.outages, strict=True
+    ):
+        for id in set(saved).difference(found):
+            raise InvalidInput(f"down_{field}", f"{id!r} is not in the network")
     for id, cause in rebuilt.misfits.items():
         raise InvalidInput("connections", f"{id!r} does not fit: {cause}")
     for number, cause in rebuilt.unlit.items():
@@ -126,6 +167,7 @@ class _Rebuilt:
     def __init__(
         self,
         document: NetworkDocument,
+        outages: Outages,
         lightpaths: Iterable[LightpathRecord],
         connections: Iterable[ConnectionRecord],
     ) -> None:
@@ -133,6 +175,12 @@ class _Rebuilt:
         self.connections: dict[str, Connection] = {}
         self.unlit: dict[int, str] = {}
         self.misfits: dict[str, str] = {}
+        for element in (
+            *map(self.network.links.get, outages.links),
+            *map(self.network.node_by_id.get, outages.nodes),
+        ):
+            if element:
+                self.network.set_status(element, True)
         for number, hops in lightpaths:
             try:
                 self._light(number, hops)
@@ -152,28 +200,61 @@ class _Rebuilt:
     def _carry(self, record: ConnectionRecord) -> None:
         if record.id in self.connections:
             raise DoesNotFit("its id is used twice")
-        bandwidth = record.request.bandwidth
+        request, network = record.request, self.network
+        ends = request.source, request.destination
+        connection = Connection(
+            record.id,
+            request,
+            record.path and self._path(record.path, ends, request.bandwidth),
+            record.revision,
+            record.expires_at,
+            record.hold_expires_at,
+            record.backup and self._path(record.backup, ends, request.bandwidth),
+            record.pending_path and self._path(record.pending_path, ends, request.bandwidth),
+            record.move_expires_at,
+            record.reroutes,
+        )
+        self._check(connection)
+        for lightpath in connection.lightpaths:
+            network.board(lightpath, record.id, request.bandwidth)
+        for segment in connection.unconfirmed:
+            if segment.lightpath:
+                network.set_pending(segment.lightpath, True)
+        self.connections[record.id] = connection
+
+    def _path(self, record: PathRecord, ends: tuple[str, str], bandwidth: int) -> Path:
+        cost, optimal, numbers, reverse = record
         segments = []
-        for number, new in record.segments:
+        for number, new in numbers:
             lightpath = self.network.lightpaths.get(number)
             if lightpath is None:
                 raise DoesNotFit(self.unlit.get(number, f"there is no '{ID_PREFIX}{number}'"))
             if not 0 < bandwidth <= lightpath.free:
                 raise DoesNotFit(f"lightpath {lightpath.id!r} has no room for {bandwidth} units")
             segments.append(Segment(lightpath, new, lightpath.hops))
-        check_chain(record.request, segments)
-        path = Path(record.cost, record.optimal, segments)
-        connection = Connection(
-            record.id,
-            record.request,
-            path,
-            record.revision,
-            record.expires_at,
-            record.hold_expires_at,
-        )
-        for lightpath in connection.lightpaths:
-            self.network.board(lightpath, record.id, bandwidth)
-        for segment in segments:
-            if segment.new and segment.lightpath and connection.state == "reserved":
-                self.network.set_pending(segment.lightpath, True)
-        self.connections[record.id] = connection
+        check_chain(*ends, segments)
+        return Path(cost, optimal, segments, reverse and self._path(reverse, ends[::-1], bandwidth))
+
+    def _check(self, connection: Connection) -> None:
+        request, network = connection.request, self.network
+        if (connection.pending_path is None) != (connection.move_expires_at is None):
+            raise DoesNotFit("it needs both or neither of pending_path and move_expires_at")
+        if connection.pending_path and connection.state != "active":
+            raise DoesNotFit("it has a pending_path, and is not active")
+        if connection.path is None:
+            self._check_it_could_return(connection)
+        for path in connection.paths:
+            check_path(network, request, path)
+            if connection.backup and path is not connection.backup:
+                check_backup(request, path, connection.backup)
+
+    def _check_it_could_return(self, connection: Connection) -> None:
+        request = connection.request
+        included = request.constraints.include_nodes if request.constraints else ()
+        for node in (request.source, *included, request.destination):
+            if node not in self.network.node_by_id:
+                raise DoesNotFit(f"there is no node {node!r}")
+        if not 0 < request.bandwidth <= self.network.capacity:
+            raise DoesNotFit(f"a wavelength has no room for {request.bandwidth} units")
+        if connection.backup:
+            raise DoesNotFit("it has a backup, and no path")

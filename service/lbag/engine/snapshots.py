@@ -1,9 +1,10 @@
 """The whole state as one document, and back."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 
 from lbag.engine.options import request_from
-from lbag.engine.records import ConnectionRecord, restored
+from lbag.engine.records import ConnectionRecord, PathRecord, restored
 from lbag.engine.state import State
 from lbag.engine.views import (
     View,
@@ -16,6 +17,7 @@ from lbag.errors import InvalidInput
 from lbag.grooming.policies import Policy
 from lbag.network.admission import hop_records
 from lbag.network.lightpath import ID_PREFIX, number_in
+from lbag.network.network import Outages
 from lbag_client import models
 
 FORMAT = 1
@@ -23,6 +25,7 @@ FORMAT = 1
 
 def describe_state(state: State) -> View:
     connections = sorted(state.connections.values(), key=lambda connection: connection.revision)
+    outages = state.network.outages
     return {
         "format": FORMAT,
         "revision": state.revision,
@@ -35,6 +38,8 @@ def describe_state(state: State) -> View:
         "ended_ids": [
             {"id": id, "ended_at": describe_time(at)} for id, at in state.ended_ids.items()
         ],
+        "down_links": outages.links,
+        "down_nodes": outages.nodes,
     }
 
 
@@ -51,6 +56,7 @@ def state_from(snapshot: models.Snapshot, policies: Iterable[Policy] = ()) -> St
     own_policies = {policy.name: policy for policy in policies}
     state = restored(
         snapshot.network,
+        Outages(snapshot.down_links, snapshot.down_nodes),
         [(_number(lightpath.id), hop_records(lightpath.hops)) for lightpath in snapshot.lightpaths],
         [_record(connection, own_policies) for connection in snapshot.connections],
         revision=snapshot.revision,
@@ -76,9 +82,6 @@ def _number(lightpath_id: str | None) -> int:
 
 
 def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -> ConnectionRecord:
-    path = connection.path
-    if path is None:
-        raise InvalidInput("connections", f"{connection.id!r} has no path")
     if (connection.expires_at is None) != (connection.request.duration_seconds is None):
         raise InvalidInput(
             "connections",
@@ -88,12 +91,25 @@ def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -
         connection.id,
         connection.revision,
         request_from(connection.request.model_dump(exclude_none=True), own_policies),
-        connection.expires_at.timestamp() if connection.expires_at else None,
-        connection.hold_expires_at.timestamp() if connection.hold_expires_at else None,
-        path.cost,
-        path.optimal,
-        [(_number(segment.lightpath), segment.new) for segment in path.segments],
+        _path_record(connection.path),
+        _seconds(connection.expires_at),
+        _seconds(connection.hold_expires_at),
+        _path_record(connection.backup),
+        _path_record(connection.pending_path),
+        _seconds(connection.move_expires_at),
+        connection.reroutes,
     )
+
+
+def _seconds(time: datetime | None) -> float | None:
+    return time.timestamp() if time else None
+
+
+def _path_record(path: models.OneWayPath | None) -> "PathRecord | None":
+    if path is None:
+        return None
+    segments = [(_number(segment.lightpath), segment.new) for segment in path.segments]
+    return path.cost, path.optimal, segments, _path_record(getattr(path, "reverse", None))
 
 
 def _check_same(

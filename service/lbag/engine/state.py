@@ -3,11 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from lbag.engine.changes import Change, Confirmed, Connected, NetworkReplaced, Released
+from lbag.engine.changes import (
+    Change,
+    Confirmed,
+    Connected,
+    NetworkReplaced,
+    Released,
+    Rerouted,
+    StatusStep,
+    Step,
+)
 from lbag.engine.connection import Connection
 from lbag.engine.deadlines import Deadlines
 from lbag.engine.ended_ids import EndedIds
+from lbag.engine.waiting import Waiting
 from lbag.grooming.groomer import Groomer
+from lbag.grooming.path import Segment
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
 
@@ -36,19 +47,13 @@ class State:
         self.connections = connections
         self.groomer = Groomer(network, lambda: self.seed << 64 | self.revision)
         self.deadlines = Deadlines(connections)
+        waiting = {connection.id for connection in connections.values() if connection.wants_a_path}
+        self.waiting = Waiting(waiting, untried=set(waiting))
+        self.examined: set[object] = set()  # By a re-optimization that ran out of budget.
 
     def commit(self, connection: Connection) -> None:
-        """Set up the path's new lightpaths, and put the connection on it."""
-        set_up = []
-        for segment in connection.path.segments:
-            lightpath = segment.lightpath
-            if lightpath is None:
-                lightpath = Lightpath(self.next_lightpath, segment.hops, self.network.capacity)
-                self.next_lightpath += 1
-                self.network.set_up(lightpath)
-                segment.lightpath = lightpath
-                set_up.append(lightpath)
-            self.network.board(lightpath, connection.id, connection.request.bandwidth)
+        """Set up the new lightpaths of a connection's paths, and put it on them."""
+        set_up = self._board(connection)
         self.connections[connection.id] = connection
         if connection.expires_at is not None or connection.hold_expires_at is not None:
             self._enter(connection)
@@ -59,35 +64,74 @@ class State:
     def confirm(self, reservation: Connection) -> Connection:
         connection = replace(reservation, hold_expires_at=None)
         self._enter(connection)
-        self.revision += 1
-        if self.journal is not None:
-            self.journal.append(Confirmed(connection, reservation))
+        self.record(Confirmed(connection, reservation))
         return connection
 
-    def _enter(self, connection: Connection) -> None:
-        """Make the lightpaths and the deadline follow this version of a connection."""
-        self.connections[connection.id] = connection
-        self.deadlines.add(connection)
-        for segment in connection.path.segments:
-            if segment.new and segment.lightpath:
-                self.network.set_pending(segment.lightpath, connection.state == "reserved")
-
-    def release(self, connection: Connection, now: float | None, cause: str = "requested") -> None:
-        """Take a connection off its lightpaths, and tear down those that this leaves empty."""
+    def release(
+        self, connection: Connection, now: float | None, cause: str = "requested"
+    ) -> list[Lightpath]:
+        """Take a connection off its lightpaths, and tear down and give those left empty."""
         del self.connections[connection.id]
-        torn_down = []
-        for segment in connection.path.segments:
-            lightpath = segment.lightpath
-            assert lightpath
-            self.network.alight(lightpath, connection.id, connection.request.bandwidth)
-            if not lightpath.connections:
-                self.network.tear_down(lightpath)
-                torn_down.append(lightpath)
+        torn_down = self._alight(connection, connection.segments)
         if now is not None:
             self.ended_ids[connection.id] = now
+        if self.waiting.ids:
+            self.waiting.note(connection.id, False)
         self.revision += 1
         if self.journal is not None:
             self.journal.append(Released(connection, torn_down, now, cause))
+        return torn_down
+
+    def swap(self, after: Connection) -> Step:
+        """Give a connection other paths, make-before-break. It is part of a `Rerouted`."""
+        before = self.connections[after.id]
+        set_up = self._board(after)
+        kept = [segment.lightpath for segment in after.segments]
+        torn_down = self._alight(before, [s for s in before.segments if s.lightpath not in kept])
+        self._enter(after)
+        return Step(before, after, set_up, torn_down)
+
+    def record(self, change: Change) -> None:
+        self.revision += 1
+        if self.journal is not None:
+            self.journal.append(change)
+
+    def _board(self, connection: Connection) -> list[Lightpath]:
+        """A lightpath that two of its paths share holds its bandwidth once."""
+        set_up = []
+        for segment in connection.segments:
+            lightpath = segment.lightpath
+            if lightpath is None:
+                lightpath = Lightpath(self.next_lightpath, segment.hops, self.network.capacity)
+                self.next_lightpath += 1
+                self.network.set_up(lightpath)
+                segment.lightpath = lightpath
+                set_up.append(lightpath)
+            elif connection.id in lightpath.connections:
+                continue
+            self.network.board(lightpath, connection.id, connection.request.bandwidth)
+        return set_up
+
+    def _alight(self, connection: Connection, segments: list[Segment]) -> list[Lightpath]:
+        torn_down = []
+        for segment in segments:
+            lightpath = segment.lightpath
+            if lightpath and connection.id in lightpath.connections:
+                self.network.alight(lightpath, connection.id, connection.request.bandwidth)
+                if not lightpath.connections:
+                    self.network.tear_down(lightpath)
+                    torn_down.append(lightpath)
+        return torn_down
+
+    def _enter(self, connection: Connection) -> None:
+        """Make the lightpaths, deadlines and waiting follow this version of a connection."""
+        self.connections[connection.id] = connection
+        self.deadlines.add(connection)
+        self.waiting.note(connection.id, connection.wants_a_path)
+        pending = [segment.lightpath for segment in connection.unconfirmed]
+        for segment in connection.segments:
+            if segment.new and segment.lightpath:
+                self.network.set_pending(segment.lightpath, segment.lightpath in pending)
 
     def replace(self, network: Network, connections: dict[str, Connection]) -> None:
         if self.journal is not None:
@@ -107,8 +151,25 @@ class State:
             case Released(connection, torn_down):
                 for lightpath in torn_down:
                     self.network.set_up(lightpath)
-                self.commit(connection)
+                self._board(connection)
+                self._enter(connection)
                 self.ended_ids.pop(connection.id, None)
+            case Rerouted():
+                self.take_all_back(change)
             case NetworkReplaced(previous=previous):
                 self.replace(*previous)
         self.revision, self.journal = revision - 1, journal
+
+    def take_all_back(self, change: Rerouted) -> None:
+        for step in reversed(change.steps):
+            self.take_back(step)
+        self.waiting = change.waiting_before
+
+    def take_back(self, step: Step | StatusStep) -> None:
+        if isinstance(step, StatusStep):
+            self.network.set_status(step.element, not step.down)
+            return
+        for lightpath in step.torn_down:
+            self.network.set_up(lightpath)
+        self.swap(step.before)
+        self.next_lightpath -= len(step.set_up)

@@ -8,7 +8,15 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
-from lbag.engine.changes import Change, Connected, NetworkReplaced, Released
+from lbag.engine.changes import (
+    Change,
+    Connected,
+    NetworkReplaced,
+    Outcome,
+    Reaction,
+    Released,
+    Rerouted,
+)
 from lbag.engine.connection import Connection
 from lbag.engine.options import describe_request
 from lbag.grooming.path import Path
@@ -58,12 +66,13 @@ def describe_path(path: Path) -> View:
                 "hops": hops,
             }
         )
-    return {
+    view = {
         "cost": path.cost,
         "length_km": path.length_km,
         "optimal": path.optimal,
         "segments": segments,
     }
+    return view | {"reverse": describe_path(path.reverse)} if path.reverse else view
 
 
 def describe_connection(connection: Connection) -> View:
@@ -74,11 +83,41 @@ def describe_connection(connection: Connection) -> View:
         "destination": request.destination,
         "bandwidth": request.bandwidth,
         "state": connection.state,
-        "path": describe_path(connection.path),
+        "path": connection.path and describe_path(connection.path),
+        "backup": connection.backup and describe_path(connection.backup),
+        "pending_path": connection.pending_path and describe_path(connection.pending_path),
         "request": describe_request(request),
         "revision": connection.revision,
         "expires_at": describe_time(connection.expires_at),
         "hold_expires_at": describe_time(connection.hold_expires_at),
+        "move_expires_at": describe_time(connection.move_expires_at),
+        "reroutes": connection.reroutes,
+    }
+
+
+def describe_outcomes(outcomes: Sequence[Outcome]) -> list[View]:
+    return [
+        {
+            "id": o.connection.id,
+            "outcome": o.outcome,
+            "connection": describe_connection(o.connection),
+        }
+        for o in outcomes
+    ]
+
+
+def describe_status(element: Link | Node) -> str:
+    return "down" if element.down else "up"
+
+
+def _describe_rerouting(change: Rerouted, revision: int) -> View:
+    view: View = {"type": "connections.changed", "revision": revision, "cause": change.cause}
+    if status := change.status:
+        kind = "link" if isinstance(status.element, Link) else "node"
+        view |= {"type": f"{kind}.{'down' if status.down else 'up'}", kind: status.element.id}
+    return view | {
+        "connections": describe_outcomes(change.outcomes),
+        "torn_down": [lightpath.id for lightpath in Reaction.to(change).torn_down],
     }
 
 
@@ -86,6 +125,8 @@ def describe_change(change: Change, revision: int) -> View:
     """As an event."""
     if isinstance(change, NetworkReplaced):
         return {"type": "network.replaced", "revision": revision}
+    if isinstance(change, Rerouted):
+        return _describe_rerouting(change, revision)
     if isinstance(change, Released):
         return {
             "type": "connection.released",
@@ -117,7 +158,7 @@ def describe_lightpath(lightpath: Lightpath) -> View:
 
 def describe_link(network: Network, link: Link) -> View:
     return network.document.links[link.index].model_dump() | {
-        "status": "up",
+        "status": describe_status(link),
         "length_km": link.length_km,
         "directions": [
             {
@@ -125,7 +166,7 @@ def describe_link(network: Network, link: Link) -> View:
                 "target": bundle.target.id,
                 "free_wavelengths": members(bundle.free),
                 "channels": bundle.channels,
-                "free_channels": bundle.free_channels,
+                "free_channels": 0 if bundle.down else bundle.free_channels,
             }
             for bundle in link.bundles
         ],
@@ -135,7 +176,7 @@ def describe_link(network: Network, link: Link) -> View:
 def describe_node(network: Network, node: Node) -> View:
     spec = network.document.nodes[node.index]
     return spec.model_dump(exclude={"conversion"}) | {
-        "status": "up",
+        "status": describe_status(node),
         "free_transmitters": node.free_transmitters,
         "free_receivers": node.free_receivers,
         "conversion": spec.conversion.model_dump(exclude_none=True),

@@ -40,8 +40,8 @@ class Diagnosis:
 
     def explain(self) -> Blocked:
         """The first reason that holds, with the nodes and links to blame."""
-        if self.destination.index not in self._reachable(self._linked):
-            return self._blocked("no_route", "no links lead there", [self.source, self.destination])
+        if not self.network.connects(self.source.id, self.destination.id):
+            return self._no_route()
 
         if not self.algorithm.optimal and (missed := self._new_lightpaths(self.graph)) is not None:
             cause = f"{self.algorithm.name!r} missed a path that 'exact' would find"
@@ -79,8 +79,21 @@ class Diagnosis:
         route = Exact().find(graph, query)
         return None if route is None else [leg for leg in route[1] if isinstance(leg, list)]
 
+    def _no_route(self) -> Blocked:
+        ends = [self.source, self.destination]
+        near_side = self._reachable(self._linked)
+        cut = [b for b in self._cut(near_side) if b.down]
+        if down := [node for node in ends if node.down]:
+            return self._blocked("no_route", f"node {_listed(down)} is down", down)
+        if not cut:
+            return self._blocked("no_route", "no links lead there", ends)
+        nodes, links = [b.target for b in cut if b.target.down], [b for b in cut if b.link.down]
+        names = [node.id for node in nodes] + [bundle.link.id for bundle in links]
+        cause = f"no links that are up lead there; down: {listed(list(dict.fromkeys(names)))}"
+        return self._blocked("no_route", cause, nodes, links)
+
     def _linked(self, node: int) -> list[int]:
-        return [bundle.target.index for bundle in self.network.bundles_from[node]]
+        return [b.target.index for b in self.network.bundles_from[node] if not b.down]
 
     def _not_full(self, node: int) -> list[int]:
         """The nodes one free wavelength, or one lightpath with room, away."""
@@ -97,7 +110,12 @@ class Diagnosis:
         return reached
 
     def _full_cut(self, near_side: set[int]) -> Blocked:
-        """Blame the links out of `near_side`, save those into dead ends."""
+        cut = [bundle for bundle in self._cut(near_side) if not bundle.down]
+        cause = f"no wavelength is free on {listed([bundle.link.id for bundle in cut])}"
+        return self._blocked("wavelengths", cause, bundles=cut)
+
+    def _cut(self, near_side: set[int]) -> list[Bundle]:
+        """The links out of `near_side`, save those into dead ends."""
         into: dict[int, list[Bundle]] = {}
         for bundle in self.network.bundles:
             into.setdefault(bundle.target.index, []).append(bundle)
@@ -111,9 +129,7 @@ class Diagnosis:
                 elif tail not in far_side:
                     far_side.add(tail)
                     frontier.append(tail)
-        cut.sort(key=lambda bundle: bundle.index)
-        cause = f"no wavelength is free on {listed([bundle.link.id for bundle in cut])}"
-        return self._blocked("wavelengths", cause, bundles=cut)
+        return sorted(cut, key=lambda bundle: bundle.index)
 
     def _blocked(
         self, reason: str, cause: str, nodes: Iterable[Node] = (), bundles: Iterable[Bundle] = ()

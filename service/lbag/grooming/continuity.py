@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Hop
-from lbag.network.wavelengths import WavelengthSet
+from lbag.network.wavelengths import WavelengthSet, highest
 
 
 def forward_sets(route: Sequence[Bundle]) -> list[WavelengthSet]:
@@ -35,3 +35,27 @@ def assign(route: Sequence[Bundle], choose: Callable[[WavelengthSet], int]) -> t
             candidates = bundle.source.conversion.backward(1 << wavelength) & reachable.pop()
     hops.reverse()
     return tuple(hops)
+
+
+def assign_together(
+    routes: Sequence[Sequence[Bundle]], choose: Callable[[WavelengthSet], int]
+) -> list[tuple[Hop, ...]] | None:
+    """Like `assign`, for routes that may cross the same bundle. None if they clash."""
+    for step, pick in ((1, choose), (-1, choose), (1, highest), (-1, highest)):
+        taken: list[Hop] = []
+        assigned = []
+        for route in routes[::step]:
+            if not forward_sets(route)[-1]:
+                break
+            hops = assign(route, pick)
+            if len({(hop.bundle, hop.wavelength) for hop in hops}) < len(hops):
+                break
+            assigned.append(hops)
+            taken += hops
+            for hop in hops:
+                hop.bundle.take(hop.fiber, hop.wavelength)
+        for hop in taken:
+            hop.bundle.give_back(hop.fiber, hop.wavelength)
+        if len(assigned) == len(routes):
+            return assigned[::step]
+    return None

@@ -10,6 +10,7 @@ from lbag.grooming.adaptive import Adaptive, AdaptiveWeights
 from lbag.grooming.assignment import heuristics
 from lbag.grooming.blocking import Diagnosis
 from lbag.grooming.bounds import Bounds
+from lbag.grooming.budget import Budgets
 from lbag.grooming.continuity import assign
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.path import Path, Segment
@@ -19,8 +20,11 @@ from lbag.grooming.searches import Algorithm, Query
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.equipment import Node
 from lbag.network.network import Network
+from lbag.network.wavelengths import WavelengthSet
+from lbag_client.models._requests import LAST_PRIORITY
 
 _KEPT_POLICIES = 6  # Callers choose alpha, so there is no end to the policies that they may name.
+_PRIORITIES = frozenset(range(LAST_PRIORITY + 1))
 
 Pricing: TypeAlias = tuple[Weights, Bounds | None]
 
@@ -32,11 +36,22 @@ class Groomer:
     """
 
     def __init__(self, network: Network, seed: Callable[[], int]) -> None:
-        self._network = network
-        self._graph = AuxiliaryGraph.of(network)
+        self.network = network
+        self.graph = AuxiliaryGraph.of(network)
         self._seed, self._random = seed, Random()
         self._heuristics = heuristics(network, self._random)
         self._kept: list[Pricing] = []
+        self._any_reach = network.document.max_reach_km is None
+        self.budgets = Budgets(len(network.bundles))
+
+    def is_plain(self, request: Request) -> bool:
+        """Whether the paper's method is all that it needs. Any other goes to `planning`."""
+        return (
+            request.constraints is None
+            and request.protection == "none"
+            and not request.bidirectional
+            and self._any_reach
+        )
 
     def find(self, request: Request) -> Path | None:
         return self.answer(request, self.query(request))
@@ -48,33 +63,37 @@ class Groomer:
             source.index, destination.index, request.bandwidth, *self.pricing(request.policy)
         )
 
-    def answer(self, request: Request, query: Query) -> Path | None:
-        route = request.algorithm.find(self._graph, query)
+    def answer(
+        self, request: Request, query: Query, graph: AuxiliaryGraph | None = None
+    ) -> Path | None:
+        route = request.algorithm.find(graph or self.graph, query)
         if route is None:
             return None
         weight, legs = route
-        if request.assignment == "random":
-            self._random.seed(self._seed())
-        segments = []
+        segments, choose = [], None
         for leg in legs:
             if isinstance(leg, list):
-                segments.append(
-                    Segment(None, True, assign(leg, self._heuristics[request.assignment]))
-                )
+                choose = choose or self.heuristic(request)
+                segments.append(Segment(None, True, assign(leg, choose)))
             else:
                 segments.append(Segment(leg, False, leg.hops))
         return Path(cost_of(weight), request.algorithm.optimal, segments)
+
+    def heuristic(self, request: Request) -> Callable[[WavelengthSet], int]:
+        if request.assignment == "random":
+            self._random.seed(self._seed())
+        return self._heuristics[request.assignment]
 
     def explain(self, request: Request) -> Blocked:
         """Why `find` gave None."""
         ends = self.check(request)
         return Diagnosis(
-            self._network, self._graph, request.algorithm, *ends, request.bandwidth
+            self.network, self.graph, request.algorithm, *ends, request.bandwidth
         ).explain()
 
     def check(self, request: Request) -> tuple[Node, Node]:
         """The two ends of a request that makes sense on this network."""
-        network = self._network
+        network = self.network
         source = network.node(request.source, "source")
         destination = network.node(request.destination, "destination")
         if source is destination:
@@ -94,6 +113,18 @@ class Groomer:
             raise InvalidInput(
                 "algorithm", f"must be an object such as Exact(), not {request.algorithm!r}"
             )
+        if request.protection not in ("none", "dedicated"):
+            raise InvalidInput(
+                "protection", f"must be 'none' or 'dedicated', not {request.protection!r}"
+            )
+        if request.diversity not in ("link", "node", "srlg"):
+            raise InvalidInput(
+                "diversity", f"must be 'link', 'node' or 'srlg', not {request.diversity!r}"
+            )
+        if request.restoration_priority not in _PRIORITIES:
+            raise InvalidInput(
+                "restoration_priority", f"must be a whole number from 0 to {LAST_PRIORITY}"
+            )
         return source, destination
 
     def keeps_weights_of(self, policy: Policy) -> bool:
@@ -106,7 +137,7 @@ class Groomer:
         for kept in self._kept:
             if kept[0].policy is policy or kept[0].policy == policy:
                 return kept
-        weights = Weights(self._network, policy)
+        weights = Weights(self.network, policy)
         pricing = weights, self._bounds(weights)
         if policy.static:
             self._kept = [pricing, *self._kept][:_KEPT_POLICIES]
@@ -114,7 +145,7 @@ class Groomer:
 
     @cached_property
     def _adaptive(self) -> Pricing:
-        weights = AdaptiveWeights(self._network)
+        weights = AdaptiveWeights(self.network)
         return weights, self._bounds(weights)
 
     def _bounds(self, weights: Weights) -> Bounds | None:
@@ -125,4 +156,4 @@ class Groomer:
             raise InvalidInput(
                 "policy", "its lower bound must be static, and must not override `lightpath`"
             )
-        return Bounds(self._network, weights) if floor is weights.policy else self.pricing(floor)[1]
+        return Bounds(self.network, weights) if floor is weights.policy else self.pricing(floor)[1]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Hop, Lightpath
 
 
@@ -29,6 +30,21 @@ class Path:
     cost: float
     optimal: bool
     segments: list[Segment]
+    reverse: "Path | None" = None
+    """For a bidirectional request: the way back, over the same links."""
+
+    @property
+    def both_ways(self) -> list[Segment]:
+        return self.segments + self.reverse.segments if self.reverse else self.segments
+
+    @property
+    def bundles(self) -> list[Bundle]:
+        return [hop.bundle for segment in self.segments for hop in segment.hops]
+
+    @property
+    def nodes(self) -> list[str]:
+        """The ids of all that it passes, in either layer."""
+        return [self.segments[0].source, *(bundle.target.id for bundle in self.bundles)]
 
     @property
     def length_km(self) -> float | None:

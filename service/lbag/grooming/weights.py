@@ -5,13 +5,14 @@ packs the three into one `int`, most significant first, so one addition and one 
 all three. Costs are counted in billionths, so that sums are exact and rounding breaks no tie.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from lbag.errors import InvalidInput
+from lbag.grooming.path import Segment
 from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Lightpath
+from lbag.network.lightpath import Hop, Lightpath
 from lbag.network.network import Network
 
 STEP = 1
@@ -92,9 +93,18 @@ class Weights:
             lightpath.weight, lightpath.weighed_by = weight, self.stamp
         return lightpath.weight
 
-    def new_lightpath(self, bundles: list[Bundle]) -> int:
-        ends = self.transmitter[bundles[0].source.index] + self.receiver[bundles[-1].target.index]
-        return ends + sum(self.wavelength[bundle.index] for bundle in bundles)
+    def of(self, segments: Sequence[Segment]) -> int:
+        return sum(
+            self.lightpath(segment.lightpath) if segment.lightpath else self._new(segment.hops)
+            for segment in segments
+        )
+
+    def _new(self, hops: Sequence[Hop]) -> int:
+        ends = (
+            self.transmitter[hops[0].bundle.source.index]
+            + self.receiver[hops[-1].bundle.target.index]
+        )
+        return ends + sum(self.wavelength[hop.bundle.index] for hop in hops)
 
 
 def _checked(policy: Policy, weight: float) -> int:

@@ -44,6 +44,8 @@ def admit(network: Network, records: Sequence[HopRecord]) -> tuple[Hop, ...]:
         _check_passage(before, after)
     if len({(hop.bundle, hop.fiber, hop.wavelength) for hop in hops}) < len(hops):
         raise DoesNotFit("a lightpath takes the same wavelength of one fiber twice")
+    if not network.reaches(hops):
+        raise DoesNotFit("a lightpath is longer than max_reach_km")
     source, destination = hops[0].bundle.source, hops[-1].bundle.target
     if not source.free_transmitters:
         raise DoesNotFit(f"node {source.id!r} has no free transmitter")
@@ -63,6 +65,8 @@ def _free_channel(
             break
     else:
         raise DoesNotFit(f"link {link_id!r} does not run from {source!r} to {target!r}")
+    if bundle.down:
+        raise DoesNotFit(f"link {link_id!r}, or a node at its end, is down")
     if not 0 <= fiber < bundle.fibers:
         raise DoesNotFit(f"link {link_id!r} has no fiber {fiber}")
     if not 0 <= wavelength < network.document.wavelengths:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lbag.errors import MissingLength
 from lbag.network.conversion import Conversion
-from lbag.network.wavelengths import WavelengthSet
+from lbag.network.wavelengths import WavelengthSet, set_of
 
 
 @dataclass(slots=True)
@@ -26,6 +26,7 @@ class Node:
     index: int = field(repr=False)
     conversion: Conversion = field(repr=False)
     _free: TransceiverPools = field(repr=False)
+    down: bool = False
 
     @property
     def free_transmitters(self) -> int:
@@ -44,7 +45,9 @@ class Link:
     index: int
     length_km: float | None
     grid: Sequence[tuple[float, int]] = field(repr=False)
+    srlgs: Sequence[str] = field(repr=False)
     bundles: list["Bundle"] = field(default_factory=list, repr=False)
+    down: bool = False
 
 
 class Bundle:
@@ -59,6 +62,7 @@ class Bundle:
         "free_channels",
         "index",
         "link",
+        "opposite",
         "source",
         "target",
         "usable",
@@ -71,6 +75,7 @@ class Bundle:
         self.link = link
         self.source = source
         self.target = target
+        self.opposite: Bundle | None = None
         self.fibers = fibers
         self.usable = usable
         self.free = usable  # W_a: free on at least one fiber.
@@ -87,6 +92,15 @@ class Bundle:
         if self.link.length_km is None:
             raise MissingLength(self.link.id)
         return self.link.length_km
+
+    @property
+    def down(self) -> bool:
+        return self.link.down or self.source.down or self.target.down
+
+    def follow_status(self) -> None:
+        """With no wavelength free, a bundle that is down is passed over by every search."""
+        full = set_of(w for w, fibers in self._lit.items() if fibers == self._all_fibers)
+        self.free = 0 if self.down else self.usable & ~full
 
     def is_lit(self, fiber: int, wavelength: int) -> bool:
         return bool(self._lit.get(wavelength, 0) >> fiber & 1)

@@ -1,8 +1,9 @@
 """A network's equipment, and the books of what its lightpaths take."""
 
 from bisect import insort
+from collections.abc import Collection, Sequence
 from operator import attrgetter
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from rapidfuzz import fuzz, process
 
@@ -11,9 +12,11 @@ from lbag.network.conversion import conversion_from
 from lbag.network.equipment import Bundle, Link, Node, TransceiverPools
 from lbag.network.geography import great_circle_km
 from lbag.network.grid import grid_channels
-from lbag.network.lightpath import Lightpath, number_in
+from lbag.network.lightpath import Hop, Lightpath, number_in
 from lbag.network.wavelengths import first_n, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
+
+LENGTH_SLACK_KM = 1e-6  # So that rounding in a sum of lengths breaks no bound.
 
 _by_age = attrgetter("number")
 
@@ -23,6 +26,13 @@ def near_names(name: str, names: list[str]) -> list[str]:
         name, names, scorer=fuzz.WRatio, processor=str.casefold, limit=3, score_cutoff=70
     )
     return [match for match, _, _ in near]
+
+
+class Outages(NamedTuple):
+    """The ids of what is down."""
+
+    links: Sequence[str] = ()
+    nodes: Sequence[str] = ()
 
 
 class Watcher(Protocol):
@@ -66,8 +76,11 @@ class Network:
         self.links: dict[str, Link] = {}
         self.bundles: list[Bundle] = []
         self.bundles_from: list[list[Bundle]] = [[] for _ in self.nodes]
+        self.links_at: dict[str, list[Link]] = {node.id: [] for node in self.nodes}
+        self.links_in: dict[str, list[Link]] = {}  # By SRLG.
         for spec in document.links:
             self._install(spec)
+        self.unmeasured = [link for link in self.links.values() if link.length_km is None]
 
         self.lightpaths: dict[int, Lightpath] = {}
         # Those that can be groomed onto, oldest first.
@@ -83,7 +96,13 @@ class Network:
         if length_km is None:
             places = self.document.nodes
             length_km = great_circle_km(places[source.index], places[target.index])
-        link = self.links[spec.id] = Link(spec.id, len(self.links), length_km, self.grid)
+        link = self.links[spec.id] = Link(
+            spec.id, len(self.links), length_km, self.grid, spec.srlgs
+        )
+        self.links_at[source.id].append(link)
+        self.links_at[target.id].append(link)
+        for group in spec.srlgs:
+            self.links_in.setdefault(group, []).append(link)
         usable = self.spectrum & ~set_of(spec.reserved_wavelengths)
         directions = (
             [(source, target), (target, source)] if spec.bidirectional else [(source, target)]
@@ -93,6 +112,9 @@ class Network:
             self.bundles.append(bundle)
             self.bundles_from[tail.index].append(bundle)
             link.bundles.append(bundle)
+        if spec.bidirectional:
+            there, back = link.bundles
+            there.opposite, back.opposite = back, there
 
     def node(self, id: str, field: str) -> Node:
         """The node that a request names in `field`."""
@@ -103,6 +125,41 @@ class Network:
     def lightpath(self, id: str) -> Lightpath | None:
         number = number_in(id)
         return None if number is None else self.lightpaths.get(number)
+
+    def reaches(self, hops: Sequence[Hop]) -> bool:
+        """Whether a lightpath is within the optical reach."""
+        reach_km = self.document.max_reach_km
+        return (
+            not reach_km or sum(hop.bundle.length_km for hop in hops) <= reach_km + LENGTH_SLACK_KM
+        )
+
+    def connects(self, source: str, destination: str, without: Collection[Link] = ()) -> bool:
+        """Whether links that are up lead there, whatever is in use."""
+        goal, frontier = self.node_by_id[destination], [self.node_by_id[source]]
+        reached = set(frontier)
+        while frontier and goal not in reached:
+            for bundle in self.bundles_from[frontier.pop().index]:
+                if bundle.target not in reached and not bundle.down and bundle.link not in without:
+                    reached.add(bundle.target)
+                    frontier.append(bundle.target)
+        return goal in reached
+
+    def lightpaths_over(self, links: Collection[Link]) -> set[Lightpath]:
+        return {
+            lp for lp in self.lightpaths.values() for hop in lp.hops if hop.bundle.link in links
+        }
+
+    @property
+    def outages(self) -> Outages:
+        links, nodes = self.links.values(), self.nodes
+        return Outages([link.id for link in links if link.down], [n.id for n in nodes if n.down])
+
+    def set_status(self, element: Link | Node, down: bool) -> None:
+        """The caller first tears down the lightpaths over what goes down."""
+        element.down = down
+        for link in [element] if isinstance(element, Link) else self.links_at[element.id]:
+            for bundle in link.bundles:
+                bundle.follow_status()
 
     def set_up(self, lightpath: Lightpath) -> None:
         """Take a lightpath's channels and transceivers, which the caller knows to be free."""

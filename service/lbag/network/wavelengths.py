@@ -18,6 +18,10 @@ def lowest(wavelengths: WavelengthSet) -> int:
     return (wavelengths & -wavelengths).bit_length() - 1
 
 
+def highest(wavelengths: WavelengthSet) -> int:
+    return wavelengths.bit_length() - 1
+
+
 def members(wavelengths: WavelengthSet) -> list[int]:
     """The wavelengths of a set, in rising order."""
     return [index for index, bit in enumerate(bin(wavelengths)[:1:-1]) if bit == "1"]

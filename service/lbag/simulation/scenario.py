@@ -38,6 +38,7 @@ class Scenario:
     algorithm: Algorithm = DEFAULT_ALGORITHM
     assignment: AssignmentName = "first-fit"
     target_tbp: float | None = None
+    reoptimize_every: float | None = None
 
     def key(self) -> str:
         """The same only for scenarios that give the same result."""
@@ -60,6 +61,7 @@ class Scenario:
             policy=self.policy,
             algorithm=self.algorithm,
             assignment=self.assignment,
+            reoptimize_every=self.reoptimize_every,
             progress=progress,
         )
 
@@ -83,6 +85,7 @@ class Scenario:
             "wavelengths": self.network.wavelengths,
             **dict.fromkeys(("policy", "alpha", "algorithm", "k", "dpp", "assignment")),
             **describe_routing(self.policy, self.algorithm, self.assignment),
+            "reoptimize_every": self.reoptimize_every,
             "target_tbp": self.target_tbp,
             "load": self.traffic.load,
             "seed": self.seed,

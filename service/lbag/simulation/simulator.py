@@ -2,18 +2,25 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from heapq import heappop, heappush
 from itertools import count, islice
+from math import inf
 
 from lbag.engine.connection import Connection
 from lbag.engine.engine import Engine
 from lbag.errors import InvalidInput
+from lbag.grooming.budget import GaveUp
+from lbag.grooming.path import Path
 from lbag.grooming.policies import Policy
 from lbag.grooming.request import DEFAULT_ALGORITHM, DEFAULT_POLICY, Request
+from lbag.grooming.risks import NO_RISKS
+from lbag.grooming.router import Router
 from lbag.grooming.searches import Algorithm, Query
 from lbag.simulation.statistics import Counts, SimulationReport, batch_sizes, summarize
 from lbag_client.models import AssignmentName, NetworkDocument
+from lbag_client.models._requests import MAX_MOVES
 from lbag_client.traffic import Arrival
 
 _PROGRESS_EVERY = 2_000
@@ -29,13 +36,19 @@ def simulate(
     policy: Policy = DEFAULT_POLICY,
     algorithm: Algorithm = DEFAULT_ALGORITHM,
     assignment: AssignmentName = "first-fit",
+    reoptimize_every: float | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> SimulationReport:
-    """Offer `warmup` arrivals to an empty network, and report on the `requests` after them."""
+    """Offer `warmup` arrivals to an empty network, and report on the `requests` after them.
+
+    `reoptimize_every` is in mean holding times.
+    """
     if requests < 1 or warmup < 0:
         raise InvalidInput("", "requests must be 1 or more, and warmup 0 or more")
+    if reoptimize_every is not None and not reoptimize_every > 0:
+        raise InvalidInput("reoptimize_every", f"must be above 0, not {reoptimize_every!r}")
     started = time.process_time()
-    simulator = _Simulator(network, policy, algorithm, assignment)
+    simulator = _Simulator(network, policy, algorithm, assignment, reoptimize_every or inf)
     stream, done = iter(arrivals), 0
 
     def run(size: int) -> Counts:
@@ -67,10 +80,12 @@ class _Simulator(Engine):
         policy: Policy,
         algorithm: Algorithm,
         assignment: AssignmentName,
+        period: float,
     ) -> None:
         super().__init__(network)
         self.state = self._state
-        self._departures: list[tuple[float, int, Connection]] = []
+        self._departures: list[tuple[float, int, str]] = []
+        self._period = self._next_reoptimization = period
         self._numbers = count()
 
         def prepare(source: str, destination: str, bandwidth: int) -> tuple[Request, Query]:
@@ -89,12 +104,18 @@ class _Simulator(Engine):
 
     def offer(self, arrivals: Iterator[Arrival], counts: Counts) -> None:
         state, departures, prepare = self.state, self._departures, self._prepare
-        network, answer = state.network, state.groomer.answer
+        network, connections = state.network, state.connections
+        answer: Callable[[Request, Query], Path | None] = state.groomer.answer
+        if network.document.max_reach_km is not None:
+            answer = self._within_reach
         bandwidths = []
         for arrival, number in zip(arrivals, self._numbers, strict=False):
             now, bandwidth = arrival.time, arrival.bandwidth
             while departures and departures[0][0] <= now:
-                state.release(heappop(departures)[2], None)
+                state.release(connections[heappop(departures)[2]], None)
+            if now >= self._next_reoptimization:
+                counts.moves += len(self.reoptimize(max_moves=MAX_MOVES).moves)
+                self._next_reoptimization = now + self._period
             bandwidths.append(bandwidth)
             counts.channels_seen += network.lit_channels
             counts.lightpaths_seen += len(network.lightpaths)
@@ -106,9 +127,15 @@ class _Simulator(Engine):
                 continue
             connection = Connection(str(number), request, path, state.revision + 1)
             state.commit(connection)
-            heappush(departures, (now + arrival.holding_time, number, connection))
+            heappush(departures, (now + arrival.holding_time, number, connection.id))
             counts.bandwidth_time += bandwidth * arrival.holding_time
             for segment in path.segments:
                 counts.virtual_hops += 1
                 counts.physical_hops += len(segment.hops)
         counts.offered.update(bandwidths)
+
+    def _within_reach(self, request: Request, _: Query) -> Path | None:
+        groomer = self.state.groomer
+        with suppress(GaveUp), groomer.budgets.one() as budget:
+            return Router(groomer, request, NO_RISKS, budget).best()
+        return None

@@ -25,6 +25,7 @@ class Counts:
     virtual_hops: int = 0
     channels_seen: int = 0
     lightpaths_seen: int = 0
+    moves: int = 0
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class SimulationReport:
     """Each `use` is the share that arrivals found taken: for Poisson ones, the time average."""
     mean_physical_hops: float
     mean_virtual_hops: float
+    moves: int
+    """Of live connections, by re-optimization."""
     cpu_seconds: float
     requests_per_second: float
     """Of CPU time. Like `cpu_seconds`, it takes in the warm-up."""
@@ -84,6 +87,7 @@ def summarize(
         receiver_use=_ratio(lightpaths, sum(node.receivers for node in network.nodes)),
         mean_physical_hops=_ratio(sum(b.physical_hops for b in batches), requests - blocked),
         mean_virtual_hops=_ratio(sum(b.virtual_hops for b in batches), requests - blocked),
+        moves=sum(batch.moves for batch in batches),
         cpu_seconds=cpu_seconds,
         requests_per_second=_ratio(simulated, cpu_seconds),
     )

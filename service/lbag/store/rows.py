@@ -1,18 +1,27 @@
 """Changes as rows, and rows as records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 import orjson
 
-from lbag.engine.changes import Change, Confirmed, Connected, NetworkReplaced, Released
+from lbag.engine.changes import (
+    Change,
+    Confirmed,
+    Connected,
+    NetworkReplaced,
+    Released,
+    Rerouted,
+    StatusStep,
+)
 from lbag.engine.connection import Connection
 from lbag.engine.options import describe_request, request_from
-from lbag.engine.records import ConnectionRecord, LightpathRecord
+from lbag.engine.records import ConnectionRecord, LightpathRecord, path_record
 from lbag.engine.state import State
 from lbag.engine.views import describe_change
 from lbag.network.lightpath import Lightpath
+from lbag.network.network import Outages
 from lbag_client.models import NetworkDocument
 
 
@@ -25,6 +34,7 @@ class Delta:
     oldest_ended_at: float | None = None
     changes: list[Change] = field(default_factory=list)
     document: NetworkDocument | None = None
+    outages: Outages | None = None
     new_lightpaths: dict[int, Lightpath] = field(default_factory=dict)
     new_connections: dict[int, Connection] = field(default_factory=dict)
     gone_lightpaths: list[int] = field(default_factory=list)
@@ -35,6 +45,7 @@ class Delta:
     def from_nothing_to(cls, state: State) -> Self:
         delta = cls(
             document=state.network.document,
+            outages=state.network.outages,
             new_lightpaths=dict(state.network.lightpaths),
             new_connections={c.revision: c for c in state.connections.values()},
             ended_ids=list(state.ended_ids.items()),
@@ -47,30 +58,51 @@ class Delta:
         self.changes += changes
         for change in changes:
             if isinstance(change, Connected):
-                self.new_connections[change.connection.revision] = change.connection
-                for lightpath in change.set_up:
-                    self.new_lightpaths[lightpath.number] = lightpath
+                self._put(change.connection, change.set_up)
             elif isinstance(change, Released):
-                self._add_release(change)
+                self._remove(change.connection, change.torn_down)
+                if change.at is not None:
+                    self.ended_ids.append((change.connection.id, change.at))
             elif isinstance(change, Confirmed):
-                self._remove(change.reservation)
-                self.new_connections[change.connection.revision] = change.connection
+                self._remove(change.reservation, ())
+                self._put(change.connection, ())
             elif isinstance(change, NetworkReplaced):
-                self.document = change.document
+                self.document, self.outages = change.document, state.network.outages
+            else:
+                self._add_steps(change, state)
         self.revision, self.next_lightpath = state.revision, state.next_lightpath
         self.oldest_ended_at = state.ended_ids.oldest
 
-    def _remove(self, connection: Connection) -> None:
+    def _add_steps(self, change: Rerouted, state: State) -> None:
+        for step in change.steps:
+            if isinstance(step, StatusStep):
+                self.outages = state.network.outages
+            else:
+                self._remove(step.before, step.torn_down)
+                self._put(step.after, step.set_up)
+
+    def _put(self, connection: Connection, set_up: Sequence[Lightpath]) -> None:
+        self.new_connections[connection.revision] = connection
+        for lightpath in set_up:
+            self.new_lightpaths[lightpath.number] = lightpath
+
+    def _remove(self, connection: Connection, torn_down: Sequence[Lightpath]) -> None:
         if not self.new_connections.pop(connection.revision, None):
             self.gone_connections.append(connection.revision)
-
-    def _add_release(self, change: Released) -> None:
-        self._remove(change.connection)
-        for lightpath in change.torn_down:
+        for lightpath in torn_down:
             if not self.new_lightpaths.pop(lightpath.number, None):
                 self.gone_lightpaths.append(lightpath.number)
-        if change.at is not None:
-            self.ended_ids.append((change.connection.id, change.at))
+
+
+def outage_rows(outages: Outages) -> list[tuple[str, str]]:
+    return [("link", id) for id in outages.links] + [("node", id) for id in outages.nodes]
+
+
+def outages_from(rows: Iterable[tuple[str, str]]) -> Outages:
+    ids: dict[str, list[str]] = {"link": [], "node": []}
+    for kind, id in rows:
+        ids[kind].append(id)
+    return Outages(ids["link"], ids["node"])
 
 
 def event_lines(delta: Delta) -> list[bytes]:
@@ -97,16 +129,20 @@ def lightpath_record(number: int, hops: str) -> LightpathRecord:
 
 
 def connection_row(connection: Connection) -> tuple[int, str]:
-    path = connection.path
-    record = {
+    record: dict[str, object] = {
         "id": connection.id,
         "request": describe_request(connection.request),
+        "path": path_record(connection.path),
         "expires_at": connection.expires_at,
         "hold_expires_at": connection.hold_expires_at,
-        "cost": path.cost,
-        "optimal": path.optimal,
-        "segments": [(s.lightpath.number, s.new) for s in path.segments if s.lightpath],
     }
+    if connection.backup or connection.pending_path or connection.reroutes:
+        record |= {
+            "backup": path_record(connection.backup),
+            "pending_path": path_record(connection.pending_path),
+            "move_expires_at": connection.move_expires_at,
+            "reroutes": connection.reroutes,
+        }
     return connection.revision, orjson.dumps(record).decode()
 
 

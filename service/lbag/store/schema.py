@@ -33,6 +33,13 @@ connections = Table(
     Column("record", Text, nullable=False),
 )
 
+outages = Table(
+    "outages",
+    metadata,
+    Column("kind", Text, nullable=False),  # "link" or "node".
+    Column("id", Text, nullable=False),
+)
+
 ended_ids = Table(
     "ended_ids",
     metadata,

@@ -29,6 +29,7 @@ from lbag.store.schema import (
     lightpaths,
     metadata,
     network,
+    outages,
 )
 from lbag_client.models import NetworkDocument
 
@@ -96,7 +97,7 @@ class Store:
     def load(self) -> State | None:
         """What is stored, or None if nothing is yet."""
         with self._transaction():
-            counted, documents, lit, carried, ended = (
+            counted, documents, lit, carried, ended, down = (
                 self._db.execute(table.select().order_by(*order)).all()
                 for table, *order in (
                     (counters,),
@@ -104,6 +105,7 @@ class Store:
                     (lightpaths, "number"),
                     (connections, "revision"),
                     (ended_ids, "ended_at"),
+                    (outages,),
                 )
             )
             if self._backend.lease_seconds:
@@ -114,6 +116,7 @@ class Store:
             [(revision, next_lightpath, owner, _)], [(document,)] = counted, documents
             state = restored(
                 NetworkDocument.model_validate_json(document),
+                rows.outages_from((kind, id) for kind, id in down),
                 starmap(rows.lightpath_record, lit),
                 starmap(rows.connection_record, carried),
                 revision=revision,
@@ -171,6 +174,9 @@ class Store:
         if delta.document:
             self._db.execute(network.delete())
             self._insert(network, [(delta.document.model_dump_json(exclude_none=True),)])
+        if delta.outages is not None:
+            self._db.execute(outages.delete())
+            self._insert(outages, rows.outage_rows(delta.outages))
         self._delete(connections, delta.gone_connections)
         self._delete(lightpaths, delta.gone_lightpaths)
         self._insert(lightpaths, list(map(rows.lightpath_row, delta.new_lightpaths.values())))

@@ -28,6 +28,11 @@ def upgrade() -> None:
         sa.Column("record", sa.Text, nullable=False),
     )
     op.create_table(
+        "outages",
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("id", sa.Text, nullable=False),
+    )
+    op.create_table(
         "ended_ids",
         sa.Column("id", sa.Text, nullable=False),
         sa.Column("ended_at", sa.Double, nullable=False, index=True),

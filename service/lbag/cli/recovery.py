@@ -1,0 +1,136 @@
+"""`lbag fail`, `repair`, `reserve`, `cuts` and `reoptimize`"""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from lbag.cli import options
+from lbag.cli.groups import grouped
+from lbag.cli.output import kilometers, note, print_json, print_table, ranges
+from lbag.cli.progress import showing_progress
+from lbag.engine.engine import Engine
+from lbag.engine.impact import impact_of_cutting
+from lbag.errors import listed
+from lbag_client import models
+from lbag_client.models._requests import DEFAULT_MOVES
+
+Id = Annotated[str, Argument(help="A link, or with --node a node.")]
+IsNode = Annotated[bool, Option("--node", help="The id is a node's.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Say what would happen, and change nothing.")]
+
+commands = Typer()
+
+
+def _status_command(name: str, status: models.Status, help: str) -> None:
+    @commands.command(name, help=help)
+    @grouped
+    def set_status(
+        *,
+        id: Id,
+        node: IsNode = False,
+        dry_run: DryRun = False,
+        service: options.Service,
+        json: options.Json = False,
+    ) -> None:
+        with service.client() as client:
+            change = client.set_node_status if node else client.set_link_status
+            reaction = change(id, status, dry_run=dry_run)
+        if json:
+            print_json(reaction)
+            return
+        verb = "would be" if dry_run else "is"
+        print(f"{id} {verb} {status}. Connections changed: {len(reaction.connections)}")
+        _print_outcomes(reaction.connections)
+
+
+_status_command("fail", "down", "Set a link or a node down, and restore the connections over it.")
+_status_command("repair", "up", "Set a link or a node up, and bring back what is down.")
+
+
+@commands.command()
+@grouped
+def reserve(
+    link: Annotated[str, Argument(help="The link.")],
+    wavelengths: Annotated[
+        str, Argument(help="All that are never to be used, like 0,1,5, or none.")
+    ],
+    service: options.Service,
+    json: options.Json = False,
+) -> None:
+    """Set a link's reserved wavelengths."""
+    numbers = [] if wavelengths == "none" else options.listed(int, wavelengths, "WAVELENGTHS")
+    with service.client() as client:
+        reaction = client.reserve_wavelengths(link, numbers)
+    if json:
+        print_json(reaction)
+    else:
+        print(f"Reserved on {link}: {ranges(sorted(set(numbers)))}")
+
+
+@commands.command()
+@grouped
+def cuts(service: options.Service, json: options.Json = False) -> None:
+    """Rank every single link cut by the traffic that it would lose. It works on a snapshot."""
+    with service.client(timeout=300) as client:
+        engine = Engine.from_snapshot(client.state())
+    links = [id for id, link in engine.links.items() if not link.down]
+    impacts = []
+    with showing_progress(len(links), "links") as show:
+        for id in links:
+            impacts.append(impact_of_cutting(engine, id))
+            show(len(impacts), "")
+    impacts.sort(key=lambda impact: (-impact.lost_bandwidth, -impact.hit_bandwidth))
+    if json:
+        print_json(impacts)
+    else:
+        headers = [">Lost units", ">Hit units", ">Down", ">Rerouted", ">Switched", ">Backups lost"]
+        print_table(["Link", *headers], map(astuple, impacts))
+
+
+@commands.command()
+@grouped
+def reoptimize(
+    *,
+    max_moves: Annotated[int, Option(help="Move at most so many connections.")] = DEFAULT_MOVES,
+    drain: Annotated[
+        list[str] | None, Option(metavar="LINK", help="Only empty this link. Repeat it for more.")
+    ] = None,
+    hold_seconds: Annotated[float | None, Option(help="Hold each move for `lbag confirm`.")] = None,
+    dry_run: DryRun = False,
+    service: options.Service,
+    json: options.Json = False,
+) -> None:
+    """Move connections to better paths and empty thin lightpaths, make-before-break."""
+    with service.client() as client:
+        result = client.reoptimize(
+            max_moves=max_moves, drain_links=drain, hold_seconds=hold_seconds, dry_run=dry_run
+        )
+    if json:
+        print_json(result)
+    else:
+        print(
+            f"{'Possible moves' if dry_run else 'Moves'}: {len(result.moves)}, which free "
+            f"{result.freed_lightpaths} lightpaths and {result.freed_channels} channels"
+        )
+        _print_outcomes(result.moves)
+    if not result.complete:
+        note("It stopped at its limit. Run it again to go on.")
+    if result.not_drained:
+        note(f"error: not drained: {listed(result.not_drained)}")
+        raise Exit(1)
+
+
+def _print_outcomes(outcomes: Sequence[models.Outcome]) -> None:
+    def row(outcome: models.Outcome) -> tuple[object, ...]:
+        c = outcome.connection
+        path = c.pending_path or c.path
+        length = kilometers(path.length_km) if path else ""
+        return c.id, c.source, c.destination, c.bandwidth, outcome.outcome, length
+
+    if outcomes:
+        print()
+        print_table(
+            ["Id", "Source", "Destination", ">Bandwidth", "Outcome", ">km"], map(row, outcomes)
+        )

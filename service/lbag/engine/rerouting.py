@@ -1,0 +1,102 @@
+"""Changing the paths of many connections as one revision."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from lbag.engine.changes import Outcome, Rerouted, StatusStep, Step
+from lbag.engine.connection import Connection
+from lbag.engine.state import State
+from lbag.grooming.budget import Budget
+from lbag.grooming.request import DEFAULT_ALGORITHM, Request
+from lbag.grooming.risks import NO_RISKS, Risks, risks_of
+from lbag.grooming.router import Router
+from lbag.network.equipment import Link, Node
+
+
+def apart_from(connections: Mapping[str, Connection], request: Request, revision: int) -> Risks:
+    """What `disjoint_from` rules out now. A connection made later only reuses a name."""
+    if not request.constraints:
+        return NO_RISKS
+    others = filter(None, map(connections.get, request.constraints.disjoint_from))
+    ends = request.source, request.destination
+    return frozenset(
+        risk
+        for other in others
+        if other.revision < revision
+        for path in other.paths
+        for risk in risks_of(path, request.diversity, ends)
+    )
+
+
+@dataclass
+class Rerouting:
+    """A change that is under way."""
+
+    state: State
+    change: Rerouted = field(repr=False)
+
+    def swap(self, after: Connection) -> Connection:
+        self.change.steps.append(self.state.swap(after))
+        return after
+
+    def set_status(self, element: Link | Node, down: bool) -> None:
+        self.state.network.set_status(element, down)
+        self.change.steps.append(StatusStep(element, down))
+
+    def report(self, connection: Connection, what: str) -> None:
+        self.change.outcomes.append(Outcome(connection, what))
+
+    def take_back_to(self, steps: int) -> None:
+        while len(self.change.steps) > steps:
+            self.state.take_back(self.change.steps.pop())
+
+    def steps_since(self, steps: int) -> list[Step]:
+        return [step for step in self.change.steps[steps:] if isinstance(step, Step)]
+
+    def router(self, connection: Connection, avoid: Risks, budget: Budget) -> Router:
+        """It searches exactly whatever the request said, so that no circuit is lost needlessly."""
+        request = connection.request
+        if request.algorithm != DEFAULT_ALGORITHM:
+            request = replace(request, algorithm=DEFAULT_ALGORITHM)
+        avoid |= apart_from(self.state.connections, request, connection.revision)
+        return Router(self.state.groomer, request, avoid, budget)
+
+    def kept_from(self, connection: Connection) -> Risks:
+        """What it must avoid for the sake of those that asked to be disjoint from it."""
+        return frozenset(
+            risk
+            for id in self._dependents.get(connection.id, ())
+            if (other := self.state.connections[id]).revision > connection.revision
+            for path in other.paths
+            for risk in risks_of(
+                path, other.request.diversity, (other.request.source, other.request.destination)
+            )
+        )
+
+    @cached_property
+    def _dependents(self) -> dict[str, list[str]]:
+        dependents = defaultdict(list)
+        for connection in self.state.connections.values():
+            if constraints := connection.request.constraints:
+                for id in constraints.disjoint_from:
+                    dependents[id].append(connection.id)
+        return dependents
+
+
+@contextmanager
+def rerouting(state: State, cause: str, *, dry_run: bool = False) -> Iterator[Rerouting]:
+    """What the block does becomes one revision, if it does anything and is no dry run."""
+    work = Rerouting(state, Rerouted(cause, state.waiting.copy()))
+    try:
+        with state.groomer.budgets.shared():
+            yield work
+    except BaseException:
+        state.take_all_back(work.change)
+        raise
+    if dry_run:
+        state.take_all_back(work.change)
+    elif work.change.steps:
+        state.record(work.change)
