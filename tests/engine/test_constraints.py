@@ -3,7 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
+from itertools import chain, pairwise, product
 from random import Random
 
 import pytest
@@ -63,7 +63,7 @@ def random_constraints(random, engine, request):
 
 def test_the_optimum_under_exclusions_bounds_and_reach():
     seen = Counter()
-    for random, engine, request, brute in loaded_cases(700, reach=True):
+    for random, engine, request, brute in loaded_cases(1200, reach=True):
         constraints = random_constraints(random, engine, request)
         ends = request.source, request.destination
         best, free = brute.optimum(*ends, constraints), brute.optimum(*ends, Constraints())
@@ -103,10 +103,24 @@ def test_the_optimum_in_both_directions():
     assert min(seen.values()) > 5
 
 
+def trap_cases(count):
+    """A ring with short chords, which the shortest path takes and so cuts the ring."""
+    for seed in range(count):
+        random, ring = Random(seed), "ABCDEFG"
+        links = [(ends, {"length_km": random.randint(1, 9)}) for ends in pairwise(ring + "A")]
+        links += [(ends, {"length_km": 1}) for ends in random.sample(["BF", "BE", "CF", "CG"], 2)]
+        for _, fields in random.sample(links, 2):
+            fields["srlgs"] = ["duct"]
+        nodes = {name: {"transmitters": 0} for name in random.sample(ring[1:], 4)}
+        engine = engine_on(links, wavelengths=1, nodes=nodes)
+        brute = BruteForce(as_json(engine), 1, ((lambda link: link["length_km"]), 0))
+        yield random, engine, Request("A", random.choice("DE"), 1, policy=lbag.SP()), brute
+
+
 @pytest.mark.parametrize("diversity", ["link", "node", "srlg"])
 def test_a_disjoint_pair_is_found_wherever_there_is_one(diversity):
     seen = Counter()
-    for _, engine, request, brute in loaded_cases(500):
+    for _, engine, request, brute in chain(loaded_cases(450), trap_cases(350)):
         walks = brute.loop_free(request.source, request.destination)
         costs = [
             one.cost
@@ -126,7 +140,7 @@ def test_a_disjoint_pair_is_found_wherever_there_is_one(diversity):
             seen[result] += 1
     assert seen["plain"] > 100
     assert seen["no_disjoint_path"] > 30
-    assert seen["trap"] > 0
+    assert seen["trap"] > 5
 
 
 def test_alternatives_are_the_next_best_routes():
@@ -275,16 +289,16 @@ def grid(size):
 
 
 def test_a_search_that_runs_out_of_budget_says_so(monkeypatch):
-    engine = grid(9)
-    waypoints = ["(7, 7)", "(1, 6)", "(6, 1)", "(2, 2)"]
-    request = Request("(0, 0)", "(8, 8)", 1, constraints=Constraints(include_nodes=waypoints))
-    easier = replace(request, constraints=Constraints(include_nodes=["(1, 6)", "(6, 3)"]))
-    assert engine.compute(easier).optimal
-
+    engine, random = grid(9), Random(1)
     monkeypatch.setattr(budget, "STEPS_FOR_A_REQUEST", 0)
+    seen = set()
+    for _ in range(40):
+        source, *waypoints, destination = random.sample(list(engine.nodes), 4)
+        request = Request(source, destination, 1, constraints=Constraints(include_nodes=waypoints))
+        result = attempt(engine, request)
+        seen.add(result if isinstance(result, str) else result.path.optimal)
 
-    assert attempt(engine, request) == "budget_exhausted"
-    assert not attempt(engine, easier).path.optimal
-    plan = engine.plan(replace(request, constraints=None), alternatives=16)
+    assert seen >= {True, False, "budget_exhausted"}
+    plan = engine.plan(Request("(0, 0)", "(8, 8)", 1), alternatives=16)
     assert plan.gave_up
     assert len(plan.alternatives) < 16

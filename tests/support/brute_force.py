@@ -115,7 +115,7 @@ class BruteForce:
             and lightpaths <= (constraints.max_lightpaths or inf)
         )
 
-    def optimum(self, source, destination, constraints, most_hops=6):
+    def optimum(self, source, destination, constraints, most_hops=8):
         best, included = inf, list(constraints.include_nodes)
         allowed = [link for id, link in self.links.items() if id not in constraints.exclude_links]
         topology = nx.DiGraph(ends for link in allowed for ends in directions(link))

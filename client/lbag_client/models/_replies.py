@@ -101,6 +101,7 @@ class OperationResult(Reply):
 
     status: int = Field(examples=[201])
     connection: Connection | None = None
+    computed: ComputedPath | None = None
     problem: Problem | None = None
 
 

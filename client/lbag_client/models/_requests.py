@@ -122,21 +122,22 @@ class ConnectionRequest(Traffic):
 
 
 class Operation(Strict):
-    """One step of a batch. Give either `connect` or `release`."""
+    """One step of a batch. Give one of `connect`, `release` and `compute`."""
 
     connect: ConnectionRequest | None = None
     release: Id | None = None
     """The id of a connection to tear down."""
+    compute: PathRequest | None = None
 
     @model_validator(mode="after")
     def _one_action(self) -> Self:
-        if (self.connect is None) == (self.release is None):
-            refuse("connect", "give exactly one of connect and release")
+        if (self.connect is None) + (self.release is None) + (self.compute is None) != 2:
+            refuse("connect", "give exactly one of connect, release and compute")
         return self
 
 
 class BatchRequest(Strict):
-    """Connects and releases, applied in order with nothing in between."""
+    """Connects, releases and computations, applied in order with nothing in between."""
 
     model_config = ConfigDict(
         json_schema_extra={

@@ -12,7 +12,14 @@ from lbag.errors import InvalidInput
 
 _TOKEN = re.compile(r"[!-~]+")
 _HOST = re.compile(rb"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+))(?::[0-9]*)?")
-_OPEN_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json", "/static-offline-docs/")
+_OPEN_PATHS = (
+    "/healthz",
+    "/readyz",
+    "/docs",
+    "/openapi.json",
+    "/static-offline-docs/",
+    "/console/",
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class Access:
         """Raises `Refusal`."""
         if self.token is None:
             self._check_not_another_site(headers)
-        elif not path.startswith(_OPEN_PATHS):
+        elif path != "/" and not path.startswith(_OPEN_PATHS):
             changes = method not in ("GET", "HEAD") and path != "/v1/paths"
             self._check_token(headers.get(b"authorization", b""), changes)
 

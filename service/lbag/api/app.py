@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 from lbag.api import (
     batch,
     connections,
+    console,
     events,
     graph,
     health,
@@ -48,6 +49,7 @@ _RESOURCES = (
     events,
     graph,
     health,
+    console,
 )
 
 

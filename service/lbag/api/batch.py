@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from fastapi import Request, Response
 
 from lbag.api.connecting import CONNECT_ERRORS, Offers
-from lbag.api.paths import SEARCH_ERRORS
+from lbag.api.paths import SEARCH_ERRORS, computed
 from lbag.api.problems import documented, problem_of, problem_reply
 from lbag.api.replies import json_reply
 from lbag.api.routing import new_router
@@ -31,7 +31,7 @@ class _Undone(Exception):
     responses=documented(*SEARCH_ERRORS, *CONNECT_ERRORS, "not_found"),
 )
 async def run_batch(request: Request, body: BatchRequest) -> Response:
-    """Connect and release in order, with a result for each operation.
+    """Connect, release and compute in order, with a result for each operation.
 
     If the batch is `atomic`, the first operation that fails undoes the others. Its error is then
     the reply, with its index in `operation`.
@@ -66,7 +66,9 @@ def _apply(engine: JournaledEngine, operation: Operation, offers: Offers, now: f
         if operation.connect:
             status, connection = offers.connect(engine, operation.connect, now)
             return {"status": status, "connection": connection}
-        assert operation.release, "validation requires one of the two"
+        if operation.compute:
+            return {"status": 200, "computed": computed(offers.service, engine, operation.compute)}
+        assert operation.release, "validation requires one of the three"
         engine.release(operation.release, now=now)
     except LbagError as error:
         problem = problem_of(error)

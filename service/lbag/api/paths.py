@@ -6,9 +6,9 @@ from lbag.api.bodies import BODY_ERRORS
 from lbag.api.problems import documented
 from lbag.api.replies import json_reply
 from lbag.api.routing import new_router
-from lbag.api.service import service_of
+from lbag.api.service import Service, service_of
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import describe_path
+from lbag.engine.views import View, describe_path
 from lbag_client.models import ComputedPath, PathRequest
 
 SEARCH_ERRORS = (*BODY_ERRORS, "unknown_node", "missing_length", "blocked")
@@ -20,18 +20,20 @@ router = new_router("paths")
 async def compute_path(request: Request, body: PathRequest) -> Response:
     """Find the path that a connection would get, and change nothing."""
     service = service_of(request)
+    return await service.sequencer.read(
+        lambda engine: json_reply(computed(service, engine, body)),
+        slow=bool(body.alternatives) or service.may_take_long(body),
+    )
 
-    def compute(engine: JournaledEngine) -> Response:
-        resolved = service.defaults.resolve(body, engine.state.network.document)
-        with service.metrics.compute_seconds.time():
-            plan = engine.plan(resolved, alternatives=body.alternatives)
-        reply = {"revision": engine.revision, "path": describe_path(plan.path)}
-        if plan.backup:
-            reply["backup"] = describe_path(plan.backup)
-        if body.alternatives:
-            reply["alternatives"] = list(map(describe_path, plan.alternatives))
-            reply["gave_up"] = plan.gave_up
-        return json_reply(reply)
 
-    slow = bool(body.alternatives) or service.may_take_long(body)
-    return await service.sequencer.read(compute, slow=slow)
+def computed(service: Service, engine: JournaledEngine, asked: PathRequest) -> View:
+    resolved = service.defaults.resolve(asked, engine.state.network.document)
+    with service.metrics.compute_seconds.time():
+        plan = engine.plan(resolved, alternatives=asked.alternatives)
+    reply: View = {"revision": engine.revision, "path": describe_path(plan.path)}
+    if plan.backup:
+        reply["backup"] = describe_path(plan.backup)
+    if asked.alternatives:
+        reply["alternatives"] = list(map(describe_path, plan.alternatives))
+        reply["gave_up"] = plan.gave_up
+    return reply

@@ -72,7 +72,8 @@ def serve(
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, server.handle_exit)
         listener.listen(config.backlog)
-        log.info("Try the API at %s/docs", _url_of(listener, listening))
+        url = _url_of(listener, listening)
+        log.info("Open the console at %s/ or try the API at %s/docs", url, url)
         gc.freeze()  # Later collections need not walk the libraries again.
         server.run(sockets=[listener])
 

@@ -18,6 +18,7 @@ from lbag.grooming.risks import NO_RISKS, Risks, excluded_by, links_under, witho
 from lbag.grooming.searches import Exact
 from lbag.grooming.searches.constrained import ConstrainedSearch
 from lbag.grooming.searches.lanes import Lane
+from lbag.grooming.searches.stages import Stages
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.equipment import Bundle
 
@@ -105,19 +106,19 @@ class Router:
     def _constrained_search(self, graph: AuxiliaryGraph, weights: Weights) -> ConstrainedSearch:
         network, request, constraints = self.network, self.request, self._constraints
         counts = constraints.max_lightpaths is not None or constraints.max_latency_ms is not None
-        lane = partial(
-            Lane, network, graph, weights, reach_km=self._reach_km, counts_lightpaths=counts
-        )
         waypoints = constraints.waypoints(request.source, request.destination)
+        stops = [
+            network.node_by_id[id].index for id in (request.source, *waypoints, request.destination)
+        ]
+        stages = Stages(stops, self._loop_free, self.budget)
+        lane = partial(
+            Lane, network, graph, weights, stages, reach_km=self._reach_km, counts_lightpaths=counts
+        )
         return ConstrainedSearch(
             [lane(backward=way) for way in (False, True)[: 1 + request.bidirectional]],
-            [
-                network.node_by_id[id].index
-                for id in (request.source, *waypoints, request.destination)
-            ],
+            stages,
             partial(constraints.longest_km, delay_ms=network.document.lightpath_delay_ms),
             measures_km=constraints.bounds_length,
-            loop_free=self._loop_free,
             budget=self.budget,
         )
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lbag.grooming.budget import Budget, GaveUp
 from lbag.grooming.graph import Leg
 from lbag.grooming.searches.lanes import START, Lane, Position
+from lbag.grooming.searches.stages import Stages
 from lbag.network.equipment import Bundle
 
 _GREED = 3
@@ -19,7 +20,6 @@ class _Label(NamedTuple):
     weight: int
     node: int
     stage: int
-    """How many waypoints are behind it."""
     km: float
     marks: int
     positions: tuple[Position, ...]
@@ -35,42 +35,22 @@ class ConstrainedSearch:
     def __init__(
         self,
         lanes: Sequence[Lane],
-        stops: Sequence[int],
+        stages: Stages,
         longest_km: Callable[[int], float],
         *,
         measures_km: bool,
-        loop_free: bool,
         budget: Budget,
     ) -> None:
-        """`stops` are the source, the waypoints and the destination."""
-        self._lanes, self._stops, self._longest_km, self._budget = lanes, stops, longest_km, budget
-        self._stage_of = {node: stage for stage, node in enumerate(stops)} if loop_free else {}
-        self.bundles = [b for b in lanes[0].floor if all(b in lane.floor for lane in lanes)]
+        self._lanes, self._stages, self._longest_km, self._budget = (
+            lanes,
+            stages,
+            longest_km,
+            budget,
+        )
+        self.bundles = lanes[0].crossable & lanes[-1].crossable
         self._km = {bundle: bundle.length_km if measures_km else 0 for bundle in self.bundles}
-        floors = {bundle: sum(lane.floor[bundle] for lane in lanes) for bundle in self.bundles}
-        self._weight_ahead = self._distances(floors)
-        self._km_ahead = self._distances(self._km) if measures_km else None
-
-    def _distances(self, lengths: Mapping[Bundle, float]) -> list[dict[int, float]]:
-        """For each stage, from each node that has a way on, through the remaining stops."""
-        into = defaultdict(list)
-        for bundle, length in lengths.items():
-            into[bundle.target.index].append((bundle.source.index, length))
-        stages: list[dict[int, float]] = [{self._stops[-1]: 0}]
-        for goal in self._stops[:0:-1]:
-            found: dict[int, float] = {}
-            queue = [(stages[0][goal], goal)] if goal in stages[0] else []
-            while queue:
-                distance, node = heappop(queue)
-                if node not in found:
-                    found[node] = distance
-                    for tail, length in (
-                        into[node] if node == goal or node not in self._stage_of else ()
-                    ):
-                        heappush(queue, (distance + length, tail))
-            stages.insert(0, found)
-            self._budget.left -= len(lengths)
-        return stages
+        edges = ((b.source.index, b.target.index, km, (b,)) for b, km in self._km.items())
+        self._km_ahead = stages.distances(edges, stages.destination) if measures_km else None
 
     def find(
         self, marks: Mapping[Bundle, int], *, keep: int = 0, hurry: bool = False
@@ -82,7 +62,7 @@ class ConstrainedSearch:
         """
         budget, order = self._budget, count(0, -1)
         settled: dict[object, list[_Label]] = defaultdict(list)
-        first = _Label(0, self._stops[0], 0, 0, 0, (START,) * len(self._lanes))
+        first = _Label(0, self._stages.source, 0, 0, 0, (START,) * len(self._lanes))
         queue: list[tuple[float, int, _Label]] = [(0, 0, first)]
         while queue:
             if budget.left <= keep:
@@ -90,15 +70,15 @@ class ConstrainedSearch:
             label = heappop(queue)[2]
             modes = [position.mode for position in label.positions]
             rivals = settled[label.node, label.stage, *modes]
-            budget.left -= 3 + len(rivals) // 2
+            budget.left -= 8 + len(rivals) // 2
             if not (kept := _undominated(label, rivals, hurry)):
                 continue
             rivals.append(kept)
             stopped = all(mode in ("dropped", "electronic") for mode in modes)
-            if stopped and label.node == self._stops[-1]:
+            if stopped and label.node == self._stages.destination:
                 return [lane.legs(at) for lane, at in zip(self._lanes, kept.positions, strict=True)]
             for following in self._following(kept, marks):
-                budget.left -= 5
+                budget.left -= 7
                 if (priority := self._priority(following, hurry)) < inf:
                     heappush(queue, (priority, next(order), following))
         return None
@@ -106,10 +86,12 @@ class ConstrainedSearch:
     def _priority(self, label: _Label, hurry: bool) -> float:
         """Infinite for a label that cannot arrive within the bounds."""
         weight, node, stage, km, _, positions = label
-        ahead = self._weight_ahead[stage].get(node)
-        if ahead is None:
-            return inf
-        km_ahead = self._km_ahead[stage][node] if self._km_ahead else 0
+        ahead: float = 0
+        for lane, position in zip(self._lanes, positions, strict=True):
+            if (least := lane.least_ahead(stage, node, position.mode)) is None:
+                return inf
+            ahead += least
+        km_ahead = self._km_ahead[stage].get(node, inf) if self._km_ahead else 0
         if km + km_ahead > self._longest_km(max(positions[0].lightpaths, positions[-1].lightpaths)):
             return inf
         if hurry:
@@ -124,10 +106,10 @@ class ConstrainedSearch:
                 yield _Label(weight + drop[0], node, stage, km, passed, after)
         for bundle, added, after in self._hops(node, positions):
             head, mark = bundle.target.index, marks.get(bundle, 0)
-            reached = self._stage_of.get(head)
-            if reached in (None, stage + 1) and not passed & mark and bundle in self._km:
+            reached = self._stages.after(stage, (bundle,))
+            if reached is not None and not passed & mark and bundle in self._km:
                 further = km + self._km[bundle]
-                yield _Label(weight + added, head, reached or stage, further, passed | mark, after)
+                yield _Label(weight + added, head, reached, further, passed | mark, after)
 
     def _hops(
         self, node: int, positions: tuple[Position, ...]

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from lbag.grooming.graph import AuxiliaryGraph, Leg
 from lbag.grooming.searches.base import Trail, legs_of
+from lbag.grooming.searches.stages import Edge, Stages
 from lbag.grooming.weights import Weights
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Lightpath
@@ -43,6 +44,7 @@ class Lane:
         network: Network,
         graph: AuxiliaryGraph,
         weights: Weights,
+        stages: Stages,
         *,
         backward: bool,
         reach_km: float | None,
@@ -59,18 +61,19 @@ class Lane:
         ]
         conversions = [node.conversion for node in network.nodes]
         self._convert = [c.backward if backward else c.forward for c in conversions]
-        self.floor: dict[Bundle, int] = {}
-        """The least that crossing a bundle can weigh. One that cannot be crossed is left out."""
+        self.crossable: set[Bundle] = set()
         self._fibers: dict[int, list[tuple[Bundle, Bundle, int]]] = defaultdict(list)
         self._rides: dict[int, list[tuple[Lightpath, tuple[Bundle, ...], int]]] = defaultdict(list)
         for node in range(graph.node_count):
             for bundle, _, weight in weights.bundles_from[node]:
                 if bundle.free and (name := bundle.opposite if backward else bundle):
                     self._fibers[name.source.index].append((name, bundle, weight))
-                    self.floor[name] = weight
+                    self.crossable.add(name)
         for node in range(graph.node_count):
             for lightpath in graph.lightpaths_from[node]:
                 self._add_ride(lightpath, weights)
+        self._stages = stages
+        self._ahead = stages.distances(self._edges(graph.node_count), 2 * stages.destination)
 
     def _add_ride(self, lightpath: Lightpath, weights: Weights) -> None:
         route = tuple([hop.bundle for hop in lightpath.hops])
@@ -79,10 +82,26 @@ class Lane:
         if len(route) == len(lightpath.hops):
             weight = weights.lightpath(lightpath)
             self._rides[route[0].source.index].append((lightpath, route, weight))
-            share = weight // len(route)
-            for bundle in route:
-                if share < self.floor.get(bundle, inf):
-                    self.floor[bundle] = share
+            self.crossable.update(route)
+
+    def _edges(self, node_count: int) -> Iterator[Edge]:
+        """The auxiliary graph with no wavelengths. Node n is the vertices 2n and, lit, 2n + 1."""
+        for node in range(node_count):
+            if self._free_starts[node]:
+                yield 2 * node, 2 * node + 1, self._start[node], ()
+            if self._free_ends[node]:
+                yield 2 * node + 1, 2 * node, self._end[node], ()
+            for name, _, weight in self._fibers[node]:
+                yield 2 * node + 1, 2 * name.target.index + 1, weight, (name,)
+            for _, route, weight in self._rides[node]:
+                yield 2 * node, 2 * route[-1].target.index, weight, route
+
+    def least_ahead(self, stage: int, node: int, mode: Mode) -> float | None:
+        """What the rest would weigh with full conversion and no bounds. None if there is no way."""
+        if not isinstance(mode, tuple):
+            return self._ahead[stage].get(2 * node + (mode == "optical"))
+        later = self._stages.after(stage, mode)
+        return None if later is None else self._ahead[later].get(2 * mode[-1].target.index)
 
     def drop(self, node: int, at: Position) -> tuple[int, Position] | None:
         """End a new lightpath here."""
@@ -96,7 +115,7 @@ class Lane:
         if isinstance(mode, tuple):
             yield (
                 mode[0],
-                self.floor[mode[0]],
+                0,
                 Position(mode[1:] or "electronic", ANY, 0, count, trail),
             )
             return
@@ -106,8 +125,6 @@ class Lane:
         else:
             count += self._counted
             for lightpath, route, weight in self._rides[node]:
-                # Later hops are paid for as they are crossed, which keeps the bound consistent.
-                weight -= sum(map(self.floor.__getitem__, route[1:]))
                 position = Position(route[1:] or "electronic", ANY, 0, count, (trail, lightpath))
                 yield route[0], weight, position
             if self._free_starts[node] <= taken:

@@ -1,0 +1,99 @@
+// The public API, and nothing else. URLs are relative, so the console works behind a proxy's prefix.
+
+import { byId } from "./dom.js";
+
+const TIMEOUT_MS = 60_000;
+const SILENCE_MS = 12_000; // The service sends a comment every 5 s.
+
+export class Problem extends Error {
+  constructor(problem) {
+    super(problem.detail);
+    Object.assign(this, problem);
+  }
+}
+
+let signingIn = null;
+
+function signIn(reason) {
+  signingIn ??= new Promise((resolve) => {
+    const dialog = byId("sign-in");
+    byId("sign-in-reason").textContent = reason;
+    dialog.returnValue = "";
+    dialog.addEventListener("close", () => {
+      if (dialog.returnValue) sessionStorage.setItem("token", byId("token").value);
+      byId("token").value = "";
+      signingIn = null;
+      resolve(Boolean(dialog.returnValue));
+    }, { once: true });
+    dialog.showModal();
+  });
+  return signingIn;
+}
+
+async function send(method, path, body, signal) {
+  const token = sessionStorage.getItem("token");
+  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
+  const response = await fetch(`v1/${path}`, {
+    method,
+    headers,
+    body: body && JSON.stringify(body),
+    cache: "no-store",
+    signal: signal ?? AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => {
+    throw new Problem({ code: "unreachable", detail: "The service does not answer." });
+  });
+  if (response.ok) return response;
+  const fallback = { status: response.status, detail: `The answer was HTTP ${response.status}.` };
+  throw new Problem(await response.json().catch(() => fallback));
+}
+
+/** Asks for a token, and tries again, when the service wants one or a stronger one. */
+export async function call(method, path, body) {
+  for (;;) {
+    try {
+      const response = await send(method, path, body);
+      return response.status === 204 ? null : await response.json();
+    } catch (problem) {
+      const hadOne = sessionStorage.getItem("token");
+      const reason = {
+        401: hadOne ? "That token was refused." : "It is kept in this tab only.",
+        403: hadOne && "This token can only read. To make changes, give the other one.",
+      }[problem.status];
+      if (!reason || !(await signIn(reason))) throw problem;
+    }
+  }
+}
+
+// In a batch, being blocked is a result. On its own it is a 409, which browsers log as an error.
+export async function operate(operation) {
+  const [result] = (await call("POST", "batch", { operations: [operation] })).results;
+  if (result.problem) throw new Problem(result.problem);
+  return result;
+}
+
+/** A token may be one that only reads, which batches do not take. */
+export async function compute(request) {
+  if (sessionStorage.getItem("token")) return call("POST", "paths", request);
+  return (await operate({ compute: request })).computed;
+}
+
+/** Yields events until the stream ends. EventSource would not do: it cannot send a token. */
+export async function* events(after) {
+  const stop = new AbortController();
+  let watchdog = setTimeout(() => stop.abort(), SILENCE_MS);
+  try {
+    const response = await send("GET", `events?after=${after}`, undefined, stop.signal);
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = "";
+    for (let chunk; !(chunk = await reader.read()).done; ) {
+      clearTimeout(watchdog);
+      watchdog = setTimeout(() => stop.abort(), SILENCE_MS);
+      const lines = (rest + chunk.value).split("\n");
+      rest = lines.pop();
+      for (const line of lines) if (line.startsWith("data: ")) yield JSON.parse(line.slice(6));
+    }
+  } finally {
+    clearTimeout(watchdog);
+    stop.abort();
+  }
+}

@@ -1,0 +1,131 @@
+// Follows the service, and redraws the parts of the page a few times a second at most.
+
+import { call, events } from "./api.js";
+import { Charts } from "./charts.js";
+import { ConnectionList } from "./connections.js";
+import { Details } from "./details.js";
+import { byId, counted, setText } from "./dom.js";
+import { NetworkMap } from "./map.js";
+import { Model } from "./model.js";
+import { RequestForm } from "./request.js";
+
+const REDRAW_MS = 250;
+const RETRY_MS = 1_000;
+const SAMPLE_MS = 1_000;
+const MOST_ROUTES = 100;
+
+let model = null;
+let live = false;
+let chosen = null; // { kind, id }
+let answer = null; // What the form highlights.
+let reaction = null; // The event of the latest failure or repair.
+let redrawTimer = 0;
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+const form = new RequestForm((highlight) => {
+  answer = highlight;
+  redraw();
+}, (id) => choose("connection", id));
+const map = new NetworkMap((kind, id) => {
+  if (kind === "node") form.pick(id);
+  choose(kind, id);
+});
+const details = new Details(choose);
+const list = new ConnectionList(choose, redraw);
+const charts = new Charts();
+
+function choose(kind, id) {
+  chosen = kind && { kind, id };
+  if (kind !== "node") answer = null;
+  redraw();
+}
+
+function highlight() {
+  if (answer) return answer;
+  const reacted = chosen && reaction?.[chosen.kind] === chosen.id ? reaction.connections.slice(0, MOST_ROUTES) : [];
+  const ids = chosen?.kind === "connection" ? [chosen.id] : reacted.map((outcome) => outcome.id);
+  const paths = (which) => ids.map((id) => model.connections.get(id)?.[which]).filter(Boolean);
+  return { paths: paths("path"), backups: reacted.length ? [] : paths("backup") };
+}
+
+function redraw() {
+  clearTimeout(redrawTimer);
+  redrawTimer = 0;
+  if (!model) return;
+  const down = [...model.connections.values()].filter((connection) => !connection.path).length;
+  const sizes = ["node", "link", "lightpath", "connection"].map((thing) => counted(model[`${thing}s`].size, thing));
+  setText(byId("summary"), `${sizes.join(" · ")}${down ? `, ${down} down` : ""} · revision ${model.revision}`);
+  map.draw({ chosen, ends: form.ends, ...highlight() });
+  details.draw(model, chosen, reaction);
+  list.draw(model, chosen);
+}
+
+function setLive(problem) {
+  live = !problem;
+  document.body.classList.toggle("stale", !live);
+  setText(byId("liveness"), live ? "● Live" : "○ Not connected");
+  byId("outage").hidden = live;
+  const cause = problem?.status ? `The service is not available: ${problem.message}.` : "The service is gone.";
+  setText(byId("outage"), live ? "" : `${cause} ${model ? "This is the last known state. " : ""}Trying again every second.`);
+}
+
+function adopt(snapshot) {
+  model = new Model(snapshot);
+  document.title = `${model.network.name} · lbag-pce`;
+  byId("network-name").textContent = model.network.name;
+  map.setModel(model);
+  form.setModel(model);
+}
+
+/** Each round starts from a snapshot, which also covers a service that was restored or replaced. */
+async function follow() {
+  for (;;) {
+    try {
+      adopt(await call("GET", "state"));
+      setLive(null);
+      for await (const event of events(model.revision)) {
+        if (!model.apply(event)) break;
+        if (event.link || event.node) reaction = event;
+        redrawTimer ||= setTimeout(redraw, REDRAW_MS);
+      }
+      await sleep(REDRAW_MS);
+    } catch (problem) {
+      setLive(problem);
+      await sleep(RETRY_MS);
+    }
+  }
+}
+
+async function sample() {
+  for (; ; await sleep(SAMPLE_MS)) {
+    // If this fails, so does the event stream, which then says so.
+    if (live) await call("GET", "stats").then((stats) => charts.add(stats), () => {});
+  }
+}
+
+byId("search").onchange = ({ target }) => {
+  if (!model) return;
+  const wanted = target.value.trim().toLowerCase();
+  const places = ["node", "link"].flatMap((kind) => [...model[`${kind}s`].keys()].map((id) => [kind, id]));
+  const found = wanted && (places.find(([, id]) => id.toLowerCase() === wanted) ?? places.find(([, id]) => id.toLowerCase().includes(wanted)));
+  byId("search-result").textContent = wanted && !found ? "No node or link has that name." : "";
+  if (found) {
+    map.find(...found);
+    choose(...found);
+  }
+};
+
+byId("theme").onclick = () => {
+  const { dataset } = document.documentElement;
+  const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  localStorage.setItem("theme", (dataset.theme = dark ? "light" : "dark"));
+};
+if (localStorage.getItem("theme")) document.documentElement.dataset.theme = localStorage.getItem("theme");
+
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && !document.querySelector("dialog[open]")) choose(null);
+});
+
+follow();
+sample();

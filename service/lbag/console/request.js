@@ -1,0 +1,156 @@
+// The form that previews a path, shows why there is none, and commits it.
+
+import { compute, operate } from "./api.js";
+import { byId, fill, html } from "./dom.js";
+import { describePath } from "./paths.js";
+
+const REASONS = {
+  no_route: "no links that are up lead there",
+  budget_exhausted: "the search gave up",
+  no_disjoint_path: "there is no disjoint backup",
+  constraints: "the constraints rule out every path",
+  reach: "it is beyond the optical reach",
+  wavelength_continuity: "no one wavelength is free all the way",
+  transceivers: "out of transceivers",
+  wavelengths: "out of wavelengths",
+};
+const LISTS = { include_nodes: "through", exclude_nodes: "not node", exclude_links: "not link", exclude_srlgs: "not SRLG", disjoint_from: "apart from" };
+const BOUNDS = ["max_length_km", "max_latency_ms", "max_lightpaths"];
+
+const options = (ids) => ids.map((id) => html("option", { value: id }, id));
+const randomId = () => [...crypto.getRandomValues(new Uint8Array(6))].map((n) => n.toString(16).padStart(2, "0")).join("");
+
+export class RequestForm {
+  #form = byId("request");
+  #fields = this.#form.elements;
+  #chips = [];
+  #previewed = null;
+  #turn = 0; // An answer to anything but the latest question is dropped.
+
+  /** `show` is given what to highlight, and `connected` the id of a new connection. */
+  constructor(show, connected) {
+    Object.assign(this, { show, connected });
+    this.#form.onsubmit = (event) => {
+      event.preventDefault();
+      this.#preview();
+    };
+    this.#form.oninput = () => this.#answer(null);
+    this.#form.onchange = ({ target }) => {
+      const list = target.dataset.adds;
+      if (list && target.value) this.#chips.push([list, target.value]);
+      if (list) target.value = "";
+      this.#changed();
+    };
+    this.#form.onreset = () => {
+      this.#chips = [];
+      setTimeout(() => this.#changed()); // The fields are emptied only after this event.
+    };
+    byId("commit").onclick = () => this.#commit();
+  }
+
+  get ends() {
+    return [this.#fields.source.value, this.#fields.destination.value];
+  }
+
+  setModel(model) {
+    const [nodes, links] = [[...model.nodes.keys()].sort(new Intl.Collator("en", { numeric: true }).compare), [...model.links.keys()]];
+    for (const select of [this.#fields.source, this.#fields.destination]) {
+      const { value } = select;
+      fill(select, html("option", { value: "" }, "Choose, or click the map"), options(nodes));
+      select.value = model.nodes.has(value) ? value : "";
+    }
+    fill(byId("node-ids"), options(nodes));
+    fill(byId("link-ids"), options(links));
+    fill(byId("places"), options([...nodes, ...links]));
+    fill(byId("srlg-ids"), options([...new Set(model.network.links.flatMap((link) => link.srlgs))]));
+    this.#answer(null);
+  }
+
+  /** Clicks on nodes take turns to set the two ends. */
+  pick(id) {
+    const { source, destination } = this.#fields;
+    if (!source.value || destination.value) [source.value, destination.value] = [id, ""];
+    else if (id !== source.value) destination.value = id;
+    this.#changed();
+  }
+
+  #changed() {
+    const remove = (chip) => () => {
+      this.#chips.splice(this.#chips.indexOf(chip), 1);
+      this.#changed();
+      byId("preview").focus();
+    };
+    const words = ([list, id]) => `${LISTS[list]} ${id}`;
+    fill(byId("chips"), this.#chips.map((chip) => html("button", { type: "button", "aria-label": `Remove: ${words(chip)}`, click: remove(chip) }, `${words(chip)} ✕`)));
+    const set = [...byId("wishes").querySelectorAll("[name]")].filter((field) => (field.type === "checkbox" ? field.checked : field.value));
+    byId("wish-count").textContent = set.length ? `(${set.length} set)` : "";
+    if (this.#form.checkValidity()) this.#preview();
+    else this.#answer(null);
+  }
+
+  #request() {
+    const fields = this.#fields;
+    const number = (name) => (fields[name].value === "" ? undefined : Number(fields[name].value));
+    const size = fields.size.value.trim();
+    const constraints = Object.fromEntries(BOUNDS.map((name) => [name, number(name)]));
+    for (const [list, id] of this.#chips) (constraints[list] ??= []).push(id);
+    return {
+      source: fields.source.value,
+      destination: fields.destination.value,
+      ...(/^\d+$/.test(size) ? { bandwidth: Number(size) } : { rate: size }),
+      policy: fields.policy.value || undefined,
+      protection: fields.protection.checked ? "dedicated" : undefined,
+      diversity: fields.diversity.value || undefined,
+      bidirectional: fields.bidirectional.checked,
+      restoration_priority: number("restoration_priority"),
+      constraints,
+    };
+  }
+
+  async #preview(remark) {
+    this.#answer(null);
+    const [turn, request] = [this.#turn, this.#request()];
+    try {
+      const { path, backup } = await compute(request);
+      if (turn !== this.#turn) return;
+      const words = [remark && html("p", {}, remark), describePath("Path", path, true), describePath("Backup", backup, true)];
+      // With its id chosen now, a second press after a lost reply cannot connect it twice.
+      const previewed = { ...request, path, backup, id: `console-${randomId()}` };
+      this.#answer(words, { paths: [path], backups: backup ? [backup] : [], planned: true }, previewed);
+    } catch (problem) {
+      if (turn === this.#turn) this.#refused(problem);
+    }
+  }
+
+  async #commit() {
+    const request = this.#previewed;
+    byId("commit").disabled = true;
+    try {
+      const { connection } = await operate({ connect: request });
+      this.#answer(html("p", {}, `✓ Connected as ${connection.id}.`));
+      this.connected(connection.id);
+    } catch (problem) {
+      if (problem.code === "stale_path") this.#preview("That path has been taken meanwhile. This is the best one now.");
+      else this.#refused(problem, problem.code === "unreachable" ? request : null);
+    }
+  }
+
+  #refused(problem, retry = null) {
+    const title = problem.reason ? `Blocked: ${REASONS[problem.reason] ?? problem.reason}` : "Not done";
+    const blamed = [...(problem.nodes ?? []), ...(problem.links ?? [])];
+    const words = [
+      html("h3", { class: "bad" }, title),
+      html("p", {}, problem.message),
+      blamed.length > 0 && html("p", { class: "quiet" }, `Marked with ! on the map: ${blamed.join(", ")}`),
+    ];
+    this.#answer(words, { blame: problem }, retry);
+  }
+
+  #answer(words, highlight = null, previewed = null) {
+    this.#turn++;
+    this.#previewed = previewed;
+    byId("commit").disabled = !previewed;
+    fill(byId("answer"), words);
+    this.show(highlight);
+  }
+}
