@@ -19,12 +19,16 @@ function signIn(reason) {
     const dialog = byId("sign-in");
     byId("sign-in-reason").textContent = reason;
     dialog.returnValue = "";
-    dialog.addEventListener("close", () => {
-      if (dialog.returnValue) sessionStorage.setItem("token", byId("token").value);
-      byId("token").value = "";
-      signingIn = null;
-      resolve(Boolean(dialog.returnValue));
-    }, { once: true });
+    dialog.addEventListener(
+      "close",
+      () => {
+        if (dialog.returnValue) sessionStorage.setItem("token", byId("token").value);
+        byId("token").value = "";
+        signingIn = null;
+        resolve(Boolean(dialog.returnValue));
+      },
+      { once: true },
+    );
     dialog.showModal();
   });
   return signingIn;
@@ -32,7 +36,10 @@ function signIn(reason) {
 
 async function send(method, path, body, signal) {
   const token = sessionStorage.getItem("token");
-  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
+  const headers = {
+    ...(token && { Authorization: `Bearer ${token}` }),
+    ...(body && { "Content-Type": "application/json" }),
+  };
   const response = await fetch(`v1/${path}`, {
     method,
     headers,
@@ -85,7 +92,7 @@ export async function* events(after) {
     const response = await send("GET", `events?after=${after}`, undefined, stop.signal);
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     let rest = "";
-    for (let chunk; !(chunk = await reader.read()).done; ) {
+    for (let chunk; !(chunk = await reader.read()).done;) {
       clearTimeout(watchdog);
       watchdog = setTimeout(() => stop.abort(), SILENCE_MS);
       const lines = (rest + chunk.value).split("\n");

@@ -19,7 +19,12 @@ export class Charts {
       return offered ? (now.blocked_bandwidth - before.blocked_bandwidth) / offered : 0;
     });
     const ceiling = CEILINGS.find((top) => top >= Math.max(...blocking));
-    draw("blocking-chart", ceiling, { "Bandwidth blocked": blocking }, `${percent(stats.tbp)} since the start`);
+    draw(
+      "blocking-chart",
+      ceiling,
+      { "Bandwidth blocked": blocking },
+      `${percent(stats.tbp)} since the start`,
+    );
     const use = (name) => history.map((sample) => sample[name].utilization);
     draw("use-chart", 1, { Wavelengths: use("wavelengths"), Transmitters: use("transmitters") });
   }
@@ -27,17 +32,38 @@ export class Charts {
 
 function draw(id, ceiling, series, remark) {
   const figure = byId(id);
-  const lines = Object.entries(series).map(([name, values], i) => ({ name, values, look: i ? "series second" : "series" }));
-  const key = ({ name, values, look }) => html("span", {}, svg("svg", {}, svg("path", { class: look, d: "M0 6h22" })), `${name} `, html("b", {}, percent(values.at(-1))));
+  const lines = Object.entries(series).map(([name, values], i) => ({
+    name,
+    values,
+    look: i ? "series second" : "series",
+  }));
+  const key = ({ name, values, look }) =>
+    html(
+      "span",
+      {},
+      svg("svg", {}, svg("path", { class: look, d: "M0 6h22" })),
+      `${name} `,
+      html("b", {}, percent(values.at(-1))),
+    );
   const plot = svg("svg", { "aria-hidden": true });
-  fill(figure, html("figcaption", {}, lines.map(key), remark && html("span", { class: "quiet" }, remark)), plot);
+  fill(
+    figure,
+    html("figcaption", {}, lines.map(key), remark && html("span", { class: "quiet" }, remark)),
+    plot,
+  );
   const { width, height } = plot.getBoundingClientRect();
-  const points = (values) => values.map((value, i) => `${width * (1 - (values.length - 1 - i) / (SAMPLES - 1))},${height - ((height - 3) * value) / ceiling}`);
+  const points = (values) =>
+    values.map(
+      (value, i) =>
+        `${width * (1 - (values.length - 1 - i) / (SAMPLES - 1))},${height - ((height - 3) * value) / ceiling}`,
+    );
   fill(
     plot,
     svg("path", { class: "ceiling", d: `M0 3H${width}` }),
     svg("text", { y: 14 }, `${100 * ceiling}%`),
     svg("text", { y: height - 4 }, "2 min ago"),
-    lines.map(({ values, look }) => svg("polyline", { class: look, points: points(values).join(" ") })),
+    lines.map(({ values, look }) =>
+      svg("polyline", { class: look, points: points(values).join(" ") }),
+    ),
   );
 }

@@ -2,15 +2,17 @@
 
 export const byId = (id) => document.getElementById(id);
 
-const builder = (create) => (tag, attributes = {}, ...children) => {
-  const element = create(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element.addEventListener(name, value);
-    else element.setAttribute(name, value);
-  }
-  fill(element, children);
-  return element;
-};
+const builder =
+  (create) =>
+  (tag, attributes = {}, ...children) => {
+    const element = create(tag);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (typeof value === "function") element.addEventListener(name, value);
+      else element.setAttribute(name, value);
+    }
+    fill(element, children);
+    return element;
+  };
 
 export const html = builder((tag) => document.createElement(tag));
 export const svg = builder((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
@@ -21,7 +23,8 @@ export function fill(element, ...children) {
   const fragment = new DocumentFragment();
   for (const child of children.flat(Infinity)) if (child || child === 0) fragment.append(child);
   element.replaceChildren(fragment);
-  if (focused) element.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+  if (focused)
+    element.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
 }
 
 /** Leaves the text alone if it is the same, so that a screen reader does not say it again. */
@@ -29,7 +32,8 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-export const joined = (items, separator) => items.flatMap((item, i) => (i ? [separator, item] : [item]));
-export const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
+export const counted = (count, thing) =>
+  `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 export const percent = (share) => `${(100 * share).toFixed(share && share < 0.1 ? 1 : 0)}%`;
-export const kilometers = (km) => (km == null ? "unknown length" : `${Math.round(km).toLocaleString("en")} km`);
+export const kilometers = (km) =>
+  km == null ? "unknown length" : `${Math.round(km).toLocaleString("en")} km`;

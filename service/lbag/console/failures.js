@@ -25,8 +25,19 @@ export function describeOutcomes(outcomes, name = (id) => id) {
     const text = `${counted(group.length, "connection")} (${counted(units, "unit")}) ${words(outcome)}`;
     return html("p", { class: outcome === "down" ? "bad" : "" }, html("b", {}, text));
   });
-  const row = ({ id, outcome, connection }) => html("li", {}, name(id), html("span", { class: "quiet" }, ` ${connection.source} → ${connection.destination}: ${words(outcome)}`));
-  const more = sorted.length > MOST_LISTED && html("li", {}, `and ${sorted.length - MOST_LISTED} more`);
+  const row = ({ id, outcome, connection }) =>
+    html(
+      "li",
+      {},
+      name(id),
+      html(
+        "span",
+        { class: "quiet" },
+        ` ${connection.source} → ${connection.destination}: ${words(outcome)}`,
+      ),
+    );
+  const more =
+    sorted.length > MOST_LISTED && html("li", {}, `and ${sorted.length - MOST_LISTED} more`);
   return [totals, html("ul", {}, sorted.slice(0, MOST_LISTED).map(row), more)];
 }
 
@@ -39,7 +50,11 @@ export async function toggle(kind, { id, down }) {
   const dialog = byId("confirmation");
   byId("confirmation-title").textContent = `${verbFor(kind, down)} ${kind} ${id}?`;
   byId("confirm").textContent = verbFor(kind, down);
-  fill(byId("consequences"), html("p", { class: "quiet" }, "As things stand, this would be the result:"), describeOutcomes(foreseen.connections));
+  fill(
+    byId("consequences"),
+    html("p", { class: "quiet" }, "As things stand, this would be the result:"),
+    describeOutcomes(foreseen.connections),
+  );
   dialog.returnValue = "no";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));

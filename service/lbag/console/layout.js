@@ -2,26 +2,35 @@
 
 const MOST_PAIRS = 200_000;
 const ROUNDS = 30;
+const ASPECT = 1.8;
 
 /** A map from node id to [x, y], with y growing downward. */
 export function layout(model) {
   const nodes = [...model.nodes.values()];
   const index = new Map(nodes.map((node, i) => [node.id, i]));
-  const neighbors = nodes.map((node) => node.links.map((link) => index.get(link.source === node.id ? link.target : link.source)));
+  const neighbors = nodes.map((node) =>
+    node.links.map((link) => index.get(link.source === node.id ? link.target : link.source)),
+  );
   const placed = nodes.filter((node) => node.latitude != null);
-  const points = 2 * placed.length >= nodes.length ? geographic(nodes, placed, neighbors) : byStress(neighbors);
+  const points =
+    2 * placed.length >= nodes.length ? geographic(nodes, placed, neighbors) : byStress(neighbors);
   return new Map(nodes.map((node, i) => [node.id, points[i]]));
 }
 
-const mean = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+const mean = (points) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 
 function geographic(nodes, placed, neighbors) {
   const [longitude, latitude] = mean(placed.map((node) => [node.longitude, node.latitude]));
   const shrink = Math.cos((latitude * Math.PI) / 180);
-  const points = nodes.map((node) => [(node.longitude ?? longitude) * shrink, -(node.latitude ?? latitude)]);
+  const points = nodes.map((node) => [
+    (node.longitude ?? longitude) * shrink,
+    -(node.latitude ?? latitude),
+  ]);
   for (let round = 0; round < ROUNDS; round++) {
     nodes.forEach((node, i) => {
-      if (node.latitude == null && neighbors[i].length) points[i] = mean(neighbors[i].map((j) => points[j]));
+      if (node.latitude == null && neighbors[i].length)
+        points[i] = mean(neighbors[i].map((j) => points[j]));
     });
   }
   return apart(points);
@@ -36,13 +45,17 @@ function apart(points) {
     const place = `${x.toFixed(4)} ${y.toFixed(4)}`;
     const n = earlier.get(place) ?? 0;
     earlier.set(place, n + 1);
-    return [x + step * Math.sqrt(n) * Math.cos(2.4 * n), y + step * Math.sqrt(n) * Math.sin(2.4 * n)];
+    return [
+      x + step * Math.sqrt(n) * Math.cos(2.4 * n),
+      y + step * Math.sqrt(n) * Math.sin(2.4 * n),
+    ];
   });
 }
 
 function hopsFrom(start, neighbors) {
   const hops = new Map([[start, 0]]);
-  for (const [node, count] of hops) for (const next of neighbors[node]) if (!hops.has(next)) hops.set(next, count + 1);
+  for (const [node, count] of hops)
+    for (const next of neighbors[node]) if (!hops.has(next)) hops.set(next, count + 1);
   return hops;
 }
 
@@ -54,7 +67,8 @@ function byStress(neighbors) {
   const pairs = neighbors.flatMap((others, i) => others.map((j) => [i, j, 1]));
   for (let pivot = 0; pivot < count; pivot += Math.ceil((count * count) / MOST_PAIRS)) {
     const hops = hopsFrom(pivot, neighbors);
-    for (let i = 0; i < count; i++) if (i !== pivot) pairs.push([pivot, i, hops.get(i) ?? Math.sqrt(count)]);
+    for (let i = 0; i < count; i++)
+      if (i !== pivot) pairs.push([pivot, i, hops.get(i) ?? Math.sqrt(count)]);
   }
   for (let i = pairs.length - 1; i > 0; i--) {
     const j = Math.floor(random() * (i + 1));
@@ -69,17 +83,28 @@ function byStress(neighbors) {
       const [dx, dy] = [a[0] - b[0], a[1] - b[1]];
       const distance = Math.sqrt(dx * dx + dy * dy) || 1e-9;
       const pull = (Math.min(rate / wanted ** 2, 1) * (distance - wanted)) / distance / 2;
-      a[0] -= pull * dx; a[1] -= pull * dy;
-      b[0] += pull * dx; b[1] += pull * dy;
+      a[0] -= pull * dx;
+      a[1] -= pull * dy;
+      b[0] += pull * dx;
+      b[1] += pull * dy;
     }
   }
   return turnedWide(points);
 }
 
-/** With its longest axis across the screen. */
+/** Turned to fill its bounding box best, which is then made as wide as a screen. */
 function turnedWide(points) {
-  const [cx, cy] = mean(points);
-  const [stretch, skew] = mean(points.map(([x, y]) => [(x - cx) ** 2 - (y - cy) ** 2, 2 * (x - cx) * (y - cy)]));
-  const angle = Math.atan2(skew, stretch) / 2;
-  return points.map(([x, y]) => [x * Math.cos(angle) + y * Math.sin(angle), y * Math.cos(angle) - x * Math.sin(angle)]);
+  const span = (values) => Math.max(...values) - Math.min(...values) || 1;
+  const turns = Array.from({ length: 36 }, (_, step) => {
+    const [cos, sin] = [Math.cos((step * Math.PI) / 36), Math.sin((step * Math.PI) / 36)];
+    const turned = points.map(([x, y]) => [x * cos + y * sin, y * cos - x * sin]);
+    const [width, height] = [0, 1].map((axis) => span(turned.map((point) => point[axis])));
+    return { turned, width, height };
+  });
+  const wide = turns
+    .filter(({ width, height }) => width >= height)
+    .sort((a, b) => a.width * a.height - b.width * b.height);
+  const { turned, width, height } = wide[0] ?? turns[0];
+  const stretch = Math.max(1, (ASPECT * height) / width);
+  return turned.map(([x, y]) => [x * stretch, y]);
 }

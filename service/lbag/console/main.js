@@ -12,7 +12,7 @@ import { RequestForm } from "./request.js";
 const REDRAW_MS = 250;
 const RETRY_MS = 1_000;
 const SAMPLE_MS = 1_000;
-const MOST_ROUTES = 100;
+const MOST_ROUTES = 10; // More would cover the map.
 
 let model = null;
 let live = false;
@@ -23,10 +23,13 @@ let redrawTimer = 0;
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-const form = new RequestForm((highlight) => {
-  answer = highlight;
-  redraw();
-}, (id) => choose("connection", id));
+const form = new RequestForm(
+  (highlight) => {
+    answer = highlight;
+    redraw();
+  },
+  (id) => choose("connection", id),
+);
 const map = new NetworkMap((kind, id) => {
   if (kind === "node") form.pick(id);
   choose(kind, id);
@@ -43,7 +46,8 @@ function choose(kind, id) {
 
 function highlight() {
   if (answer) return answer;
-  const reacted = chosen && reaction?.[chosen.kind] === chosen.id ? reaction.connections.slice(0, MOST_ROUTES) : [];
+  const reacted = chosen && reaction?.[chosen.kind] === chosen.id ? reaction.connections : [];
+  if (reacted.length > MOST_ROUTES) return {};
   const ids = chosen?.kind === "connection" ? [chosen.id] : reacted.map((outcome) => outcome.id);
   const paths = (which) => ids.map((id) => model.connections.get(id)?.[which]).filter(Boolean);
   return { paths: paths("path"), backups: reacted.length ? [] : paths("backup") };
@@ -54,8 +58,13 @@ function redraw() {
   redrawTimer = 0;
   if (!model) return;
   const down = [...model.connections.values()].filter((connection) => !connection.path).length;
-  const sizes = ["node", "link", "lightpath", "connection"].map((thing) => counted(model[`${thing}s`].size, thing));
-  setText(byId("summary"), `${sizes.join(" · ")}${down ? `, ${down} down` : ""} · revision ${model.revision}`);
+  const sizes = ["node", "link", "lightpath", "connection"].map((thing) =>
+    counted(model[`${thing}s`].size, thing),
+  );
+  setText(
+    byId("summary"),
+    `${sizes.join(" · ")}${down ? `, ${down} down` : ""} · revision ${model.revision}`,
+  );
   map.draw({ chosen, ends: form.ends, ...highlight() });
   details.draw(model, chosen, reaction);
   list.draw(model, chosen);
@@ -66,8 +75,15 @@ function setLive(problem) {
   document.body.classList.toggle("stale", !live);
   setText(byId("liveness"), live ? "● Live" : "○ Not connected");
   byId("outage").hidden = live;
-  const cause = problem?.status ? `The service is not available: ${problem.message}.` : "The service is gone.";
-  setText(byId("outage"), live ? "" : `${cause} ${model ? "This is the last known state. " : ""}Trying again every second.`);
+  const cause = problem?.status
+    ? `The service is not available: ${problem.message}.`
+    : "The service is gone.";
+  setText(
+    byId("outage"),
+    live
+      ? ""
+      : `${cause} ${model ? "This is the last known state. " : ""}Trying again every second.`,
+  );
 }
 
 function adopt(snapshot) {
@@ -100,15 +116,24 @@ async function follow() {
 async function sample() {
   for (; ; await sleep(SAMPLE_MS)) {
     // If this fails, so does the event stream, which then says so.
-    if (live) await call("GET", "stats").then((stats) => charts.add(stats), () => {});
+    if (live)
+      await call("GET", "stats").then(
+        (stats) => charts.add(stats),
+        () => {},
+      );
   }
 }
 
 byId("search").onchange = ({ target }) => {
   if (!model) return;
   const wanted = target.value.trim().toLowerCase();
-  const places = ["node", "link"].flatMap((kind) => [...model[`${kind}s`].keys()].map((id) => [kind, id]));
-  const found = wanted && (places.find(([, id]) => id.toLowerCase() === wanted) ?? places.find(([, id]) => id.toLowerCase().includes(wanted)));
+  const places = ["node", "link"].flatMap((kind) =>
+    [...model[`${kind}s`].keys()].map((id) => [kind, id]),
+  );
+  const found =
+    wanted &&
+    (places.find(([, id]) => id.toLowerCase() === wanted) ??
+      places.find(([, id]) => id.toLowerCase().includes(wanted)));
   byId("search-result").textContent = wanted && !found ? "No node or link has that name." : "";
   if (found) {
     map.find(...found);
@@ -118,10 +143,13 @@ byId("search").onchange = ({ target }) => {
 
 byId("theme").onclick = () => {
   const { dataset } = document.documentElement;
-  const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  const dark = dataset.theme
+    ? dataset.theme === "dark"
+    : matchMedia("(prefers-color-scheme: dark)").matches;
   localStorage.setItem("theme", (dataset.theme = dark ? "light" : "dark"));
 };
-if (localStorage.getItem("theme")) document.documentElement.dataset.theme = localStorage.getItem("theme");
+if (localStorage.getItem("theme"))
+  document.documentElement.dataset.theme = localStorage.getItem("theme");
 
 addEventListener("keydown", (event) => {
   if (event.key === "Escape" && !document.querySelector("dialog[open]")) choose(null);

@@ -1,13 +1,14 @@
 // The map: links by use, lightpaths as arcs over them, nodes, and what is highlighted.
 
 import { byId, fill, percent, svg } from "./dom.js";
+import { placeLabels } from "./labels.js";
 import { layout } from "./layout.js";
 import { Viewport } from "./viewport.js";
 
 const USE_STEPS = [1e-9, 0.4, 0.7, 1];
-const DENSE_PIXELS = 45; // Of a typical link. Below it, everything is drawn finer.
+const DENSE_PIXELS = 36; // Of a typical link. Below it, lines are finer and names wait for a zoom.
+const NODES_IN_VIEW = 50;
 const PARALLEL_PIXELS = 16;
-const LABEL_CELL = [14, 15];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const round = (point) => point.map((at) => at.toFixed(1)).join(" ");
@@ -38,23 +39,37 @@ export class NetworkMap {
 
   /** The view stays as it is if the nodes and links are the same. */
   setModel(model) {
-    const shape = JSON.stringify([model.network.nodes.map((n) => [n.id, n.latitude, n.longitude]), model.network.links.map((l) => [l.id, l.source, l.target])]);
+    const shape = JSON.stringify([
+      model.network.nodes.map((n) => [n.id, n.latitude, n.longitude]),
+      model.network.links.map((l) => [l.id, l.source, l.target]),
+    ]);
     this.model = model;
     this.#shown = {};
     if (shape === this.shape) return;
     this.shape = shape;
     const points = layout(model);
-    this.#nodes = new Map([...points].map(([id, point], i) => [id, { point, element: this.#nodeElement(id, i) }]));
+    this.#nodes = new Map(
+      [...points].map(([id, point], i) => [id, { point, element: this.#nodeElement(id, i) }]),
+    );
     this.#links = new Map([...model.links.values()].map((link) => [link.id, this.#linkView(link)]));
-    fill(byId("node-layer"), [...this.#nodes.values()].map((node) => node.element));
-    fill(byId("link-layer"), [...this.#links.values()].map((link) => [link.line, link.target]));
+    fill(
+      byId("node-layer"),
+      [...this.#nodes.values()].map((node) => node.element),
+    );
+    fill(
+      byId("link-layer"),
+      [...this.#links.values()].map((link) => [link.line, link.target]),
+    );
     this.viewport.fit([...points.values()]);
     this.#place();
   }
 
   find(kind, id) {
     const node = kind === "node" ? id : this.model.links.get(id).source;
-    this.viewport.center(this.#nodes.get(node).point, Math.sqrt(this.#nodes.size / 40));
+    const { point } = this.#nodes.get(node);
+    const zoom = Math.sqrt(this.#nodes.size / NODES_IN_VIEW);
+    if (zoom > 1) this.viewport.center(point, zoom);
+    else this.viewport.reveal(point);
   }
 
   /** `shown` has what is `chosen`, the `ends` picked, `paths` and `backups`, and what to `blame`. */
@@ -65,7 +80,9 @@ export class NetworkMap {
     const isChosen = (kind, id) => shown.chosen?.kind === kind && shown.chosen.id === id;
     for (const [id, view] of this.#links) {
       const link = model.links.get(id);
-      const look = model.isDark(link) ? "down" : `use-${USE_STEPS.filter((step) => model.use(link) >= step).length}`;
+      const look = model.isDark(link)
+        ? "down"
+        : `use-${USE_STEPS.filter((step) => model.use(link) >= step).length}`;
       if (view.look !== look) view.line.setAttribute("class", `fiber ${(view.look = look)}`);
       view.target.classList.toggle("chosen", isChosen("link", id));
     }
@@ -91,25 +108,39 @@ export class NetworkMap {
         this.viewport.reveal(this.#nodes.get(id).point);
       },
     };
-    return svg("g", attributes, svg("circle", { r: 6 }), svg("text", { y: -11, "text-anchor": "middle" }, id));
+    return svg("g", attributes, svg("circle", { r: 6 }), svg("text", { y: -11 }, id));
   }
 
   #linkView(link) {
-    const parallel = this.model.nodes.get(link.source).links.filter((other) => [other.source, other.target].includes(link.target));
-    const side = (parallel.indexOf(link) - (parallel.length - 1) / 2) * (link.source < link.target ? 1 : -1);
+    const parallel = this.model.nodes
+      .get(link.source)
+      .links.filter((other) => [other.source, other.target].includes(link.target));
+    const side =
+      (parallel.indexOf(link) - (parallel.length - 1) / 2) * (link.source < link.target ? 1 : -1);
     const title = svg("title");
     const describe = () => {
       const now = this.model.links.get(link.id);
       title.textContent = `${link.id}: ${this.model.isDark(now) ? "down" : `${percent(this.model.use(now))} in use`}`;
     };
-    const attributes = { class: "target", "data-link": link.id, click: () => this.choose("link", link.id), pointerenter: describe };
-    return { link, offset: side * Math.min(PARALLEL_PIXELS, 60 / parallel.length), line: svg("path"), target: svg("path", attributes, title) };
+    const attributes = {
+      class: "target",
+      "data-link": link.id,
+      click: () => this.choose("link", link.id),
+      pointerenter: describe,
+    };
+    return {
+      link,
+      offset: side * Math.min(PARALLEL_PIXELS, 60 / parallel.length),
+      line: svg("path"),
+      target: svg("path", attributes, title),
+    };
   }
 
   #onKey(event, id) {
     const way = ARROWS[event.key];
     if (event.key === "Enter" || event.key === " ") this.choose("node", id);
-    else if (event.key === "+" || event.key === "-") this.viewport.zoom(event.key === "+" ? 1.6 : 1 / 1.6, this.#nodes.get(id).at);
+    else if (event.key === "+" || event.key === "-")
+      this.viewport.zoom(event.key === "+" ? 1.6 : 1 / 1.6, this.#nodes.get(id).at);
     else if (way) this.#nearest(this.#nodes.get(id).point, way)?.element.focus();
     else return;
     event.preventDefault();
@@ -136,58 +167,49 @@ export class NetworkMap {
     const lengths = [];
     for (const view of this.#links.values()) {
       const [a, b] = [view.link.source, view.link.target].map((id) => this.#nodes.get(id).at);
-      Object.assign(view, { control: bend(a, b, 2 * view.offset), middle: bend(a, b, view.offset) });
+      Object.assign(view, {
+        control: bend(a, b, 2 * view.offset),
+        middle: bend(a, b, view.offset),
+      });
       view.d = `M${round(a)}Q${round(view.control)} ${round(b)}`;
       for (const path of [view.line, view.target]) path.setAttribute("d", view.d);
       lengths.push(Math.hypot(b[0] - a[0], b[1] - a[1]));
     }
     this.dense = lengths.sort((a, b) => a - b)[lengths.length >> 1] < DENSE_PIXELS;
     this.#element.classList.toggle("dense", this.dense);
-    this.#placeLabels();
+    this.#element.classList.toggle("nameless", this.dense && this.#nodes.size > NODES_IN_VIEW);
+    if (!this.dense || this.#nodes.size <= NODES_IN_VIEW)
+      placeLabels(this.#nodes, this.viewport.size);
     this.draw(this.#shown);
-  }
-
-  /** A label goes above its node or else below, or stays away. Those with most links come first. */
-  #placeLabels() {
-    const taken = new Set();
-    const room = this.dense ? 3 : 0;
-    const degree = (id) => this.model.nodes.get(id).links.length;
-    const cellsOf = (x, y, half, spare) => {
-      const cells = [];
-      for (let column = Math.floor((x - half) / LABEL_CELL[0]) - spare; column <= (x + half) / LABEL_CELL[0] + spare; column++) {
-        for (let row = Math.floor((y - 9) / LABEL_CELL[1]) - spare; row <= y / LABEL_CELL[1] + spare; row++) cells.push(`${column} ${row}`);
-      }
-      return cells;
-    };
-    for (const [id, { at, element }] of [...this.#nodes].sort(([a], [b]) => degree(b) - degree(a))) {
-      const half = 3.3 * id.length;
-      const dy = [-11, 21].find((dy) => !cellsOf(at[0], at[1] + dy, half, 0).some((cell) => taken.has(cell)));
-      if (dy) for (const cell of cellsOf(at[0], at[1] + dy, half, room)) taken.add(cell);
-      element.classList.toggle("unlabeled", !dy);
-      element.lastChild.setAttribute("y", dy ?? -11);
-    }
   }
 
   /** With a node or a link chosen, only its own. */
   #drawLightpaths(chosen) {
     const arcs = new Set();
     let lightpaths = byId("show-lightpaths").checked ? [...this.model.lightpaths.values()] : [];
-    if (chosen?.kind === "node") lightpaths = lightpaths.filter((lp) => [lp.source, lp.destination].includes(chosen.id));
-    if (chosen?.kind === "link") lightpaths = lightpaths.filter((lp) => lp.hops.some((hop) => hop.link === chosen.id));
+    if (chosen?.kind === "node")
+      lightpaths = lightpaths.filter((lp) => [lp.source, lp.destination].includes(chosen.id));
+    if (chosen?.kind === "link")
+      lightpaths = lightpaths.filter((lp) => lp.hops.some((hop) => hop.link === chosen.id));
     for (const lightpath of lightpaths) {
       const [a, b] = [lightpath.source, lightpath.destination].map((id) => this.#nodes.get(id).at);
-      arcs.add(`M${round(a)}Q${round(bend(a, b, 10 + Math.hypot(b[0] - a[0], b[1] - a[1]) / 8))} ${round(b)}`);
+      arcs.add(
+        `M${round(a)}Q${round(bend(a, b, 10 + Math.hypot(b[0] - a[0], b[1] - a[1]) / 8))} ${round(b)}`,
+      );
     }
     byId("lightpath-layer").setAttribute("d", [...arcs].join(""));
   }
 
   #drawHighlights({ paths = [], backups = [], blame = {}, planned = false }) {
     const [lines, marks] = [[], []];
-    const mark = (kind, [x, y], text) => marks.push(svg("text", { class: `mark ${kind}`, x, y }, text));
+    const mark = (kind, [x, y], text) =>
+      marks.push(svg("text", { class: `mark ${kind}`, x, y }, text));
     const at = (id) => this.#nodes.get(id).at;
     for (const path of [...backups, ...paths]) {
       const labeled = paths.length === 1 && path === paths[0];
-      for (const { hops, source, new: isNew } of path.segments.filter((s) => s.hops.every((hop) => this.#links.has(hop.link)))) {
+      for (const { hops, source, new: isNew } of path.segments.filter((s) =>
+        s.hops.every((hop) => this.#links.has(hop.link)),
+      )) {
         const d = `M${round(at(source))}${hops.map((hop) => `Q${round(this.#links.get(hop.link).control)} ${round(at(hop.target))}`).join("")}`;
         const look = `route ${planned && isNew ? "new" : ""} ${backups.includes(path) ? "backup" : ""}`;
         lines.push(svg("path", { class: "casing", d }), svg("path", { class: look, d }));
@@ -196,11 +218,13 @@ export class NetworkMap {
         hops.forEach((hop, i) => {
           const converted = i > 0 && hop.wavelength !== hops[i - 1].wavelength;
           if (converted) mark("stop", at(hop.source), "◆");
-          if (!i || converted || !this.dense) mark("wavelength", this.#links.get(hop.link).middle, `λ${hop.wavelength}`);
+          if (!this.dense)
+            mark("wavelength", this.#links.get(hop.link).middle, `λ${hop.wavelength}`);
         });
       }
     }
-    for (const [id, view] of this.#links) if (this.model.links.get(id).down) mark("cut", view.middle, "✕");
+    for (const [id, view] of this.#links)
+      if (this.model.links.get(id).down) mark("cut", view.middle, "✕");
     for (const [id, node] of this.model.nodes) if (node.down) mark("cut", at(id), "✕");
     const blamedLinks = (blame.links ?? []).map((id) => this.#links.get(id)).filter(Boolean);
     const blamedNodes = (blame.nodes ?? []).filter((id) => this.#nodes.has(id));

@@ -1,15 +1,21 @@
 // A copy of the service's state: one snapshot, and then every event.
 
-export const segmentsOf = (...paths) => paths.flatMap((path) => (path ? [...path.segments, ...segmentsOf(path.reverse)] : []));
-export const allSegments = (connection) => segmentsOf(connection.path, connection.backup, connection.pending_path);
+export const segmentsOf = (...paths) =>
+  paths.flatMap((path) => (path ? [...path.segments, ...segmentsOf(path.reverse)] : []));
+export const allSegments = (connection) =>
+  segmentsOf(connection.path, connection.backup, connection.pending_path);
 
 export class Model {
   constructor(snapshot) {
     const { network } = snapshot;
     this.network = network;
     this.revision = snapshot.revision;
-    this.nodes = new Map(network.nodes.map((node) => [node.id, { ...node, links: [], sending: 0, receiving: 0 }]));
-    this.links = new Map(network.links.map((link) => [link.id, { ...link, lightpaths: new Set(), lit: [0, 0] }]));
+    this.nodes = new Map(
+      network.nodes.map((node) => [node.id, { ...node, links: [], sending: 0, receiving: 0 }]),
+    );
+    this.links = new Map(
+      network.links.map((link) => [link.id, { ...link, lightpaths: new Set(), lit: [0, 0] }]),
+    );
     this.lightpaths = new Map();
     this.connections = new Map();
     for (const link of this.links.values()) {
@@ -35,7 +41,9 @@ export class Model {
   }
 
   isDark(link) {
-    return Boolean(link.down || this.nodes.get(link.source).down || this.nodes.get(link.target).down);
+    return Boolean(
+      link.down || this.nodes.get(link.source).down || this.nodes.get(link.target).down,
+    );
   }
 
   /** Of the fuller direction. */
@@ -50,10 +58,14 @@ export class Model {
   #put(connection) {
     if (this.connections.has(connection.id)) this.#alight(this.connections.get(connection.id));
     this.connections.set(connection.id, connection);
-    const unconfirmed = connection.state === "reserved" ? allSegments(connection) : segmentsOf(connection.pending_path);
+    const unconfirmed =
+      connection.state === "reserved"
+        ? allSegments(connection)
+        : segmentsOf(connection.pending_path);
     for (const segment of allSegments(connection)) {
       const { lightpath: id, source, destination, hops } = segment;
-      if (!this.lightpaths.has(id)) this.#count({ id, source, destination, hops, riders: new Set() }, +1);
+      if (!this.lightpaths.has(id))
+        this.#count({ id, source, destination, hops, riders: new Set() }, +1);
       const lightpath = this.lightpaths.get(id);
       lightpath.riders.add(connection.id);
       lightpath.pending = segment.new && unconfirmed.includes(segment);
@@ -68,7 +80,8 @@ export class Model {
   #alight(connection) {
     for (const segment of allSegments(connection)) {
       const lightpath = this.lightpaths.get(segment.lightpath);
-      if (lightpath?.riders.delete(connection.id) && !lightpath.riders.size) this.#count(lightpath, -1);
+      if (lightpath?.riders.delete(connection.id) && !lightpath.riders.size)
+        this.#count(lightpath, -1);
     }
   }
 

@@ -14,7 +14,14 @@ function route(hops) {
 function segment({ lightpath, new: isNew, hops }, planned) {
   const name = !planned ? lightpath : isNew ? "New lightpath" : `Existing lightpath ${lightpath}`;
   const look = planned && isNew ? "segment new" : "segment";
-  return html("li", { class: look }, html("b", {}, name), ` on λ${hops[0].wavelength}`, html("br"), route(hops));
+  return html(
+    "li",
+    { class: look },
+    html("b", {}, name),
+    ` on λ${hops[0].wavelength}`,
+    html("br"),
+    route(hops),
+  );
 }
 
 /** If it is only `planned`, it matters which lightpaths are new. */
@@ -24,9 +31,18 @@ export function describePath(title, path, planned = false) {
   return html(
     "div",
     { class: title.startsWith("Backup") ? "backup" : "" },
-    html("h3", {}, `${title}: ${counted(path.segments.length, "lightpath")}, ${kilometers(path.length_km)}`),
-    html("ol", {}, path.segments.map((each) => segment(each, planned))),
-    stops.length > 0 && html("p", { class: "quiet" }, `■ Switched electronically at ${stops.join(", ")}`),
+    html(
+      "h3",
+      {},
+      `${title}: ${counted(path.segments.length, "lightpath")}, ${kilometers(path.length_km)}`,
+    ),
+    html(
+      "ol",
+      {},
+      path.segments.map((each) => segment(each, planned)),
+    ),
+    stops.length > 0 &&
+      html("p", { class: "quiet" }, `■ Switched electronically at ${stops.join(", ")}`),
     describePath(`${title}, back`, path.reverse, planned),
   );
 }

@@ -14,11 +14,20 @@ const REASONS = {
   transceivers: "out of transceivers",
   wavelengths: "out of wavelengths",
 };
-const LISTS = { include_nodes: "through", exclude_nodes: "not node", exclude_links: "not link", exclude_srlgs: "not SRLG", disjoint_from: "apart from" };
+const LISTS = {
+  include_nodes: "through",
+  exclude_nodes: "not node",
+  exclude_links: "not link",
+  exclude_srlgs: "not SRLG",
+  disjoint_from: "apart from",
+};
 const BOUNDS = ["max_length_km", "max_latency_ms", "max_lightpaths"];
 
 const options = (ids) => ids.map((id) => html("option", { value: id }, id));
-const randomId = () => [...crypto.getRandomValues(new Uint8Array(6))].map((n) => n.toString(16).padStart(2, "0")).join("");
+const randomId = () =>
+  [...crypto.getRandomValues(new Uint8Array(6))]
+    .map((n) => n.toString(16).padStart(2, "0"))
+    .join("");
 
 export class RequestForm {
   #form = byId("request");
@@ -53,16 +62,22 @@ export class RequestForm {
   }
 
   setModel(model) {
-    const [nodes, links] = [[...model.nodes.keys()].sort(new Intl.Collator("en", { numeric: true }).compare), [...model.links.keys()]];
+    const [nodes, links] = [
+      [...model.nodes.keys()].sort(new Intl.Collator("en", { numeric: true }).compare),
+      [...model.links.keys()],
+    ];
     for (const select of [this.#fields.source, this.#fields.destination]) {
       const { value } = select;
-      fill(select, html("option", { value: "" }, "Choose, or click the map"), options(nodes));
+      fill(select, html("option", { value: "" }, "Choose…"), options(nodes));
       select.value = model.nodes.has(value) ? value : "";
     }
     fill(byId("node-ids"), options(nodes));
     fill(byId("link-ids"), options(links));
     fill(byId("places"), options([...nodes, ...links]));
-    fill(byId("srlg-ids"), options([...new Set(model.network.links.flatMap((link) => link.srlgs))]));
+    fill(
+      byId("srlg-ids"),
+      options([...new Set(model.network.links.flatMap((link) => link.srlgs))]),
+    );
     this.#answer(null);
   }
 
@@ -81,8 +96,19 @@ export class RequestForm {
       byId("preview").focus();
     };
     const words = ([list, id]) => `${LISTS[list]} ${id}`;
-    fill(byId("chips"), this.#chips.map((chip) => html("button", { type: "button", "aria-label": `Remove: ${words(chip)}`, click: remove(chip) }, `${words(chip)} ✕`)));
-    const set = [...byId("wishes").querySelectorAll("[name]")].filter((field) => (field.type === "checkbox" ? field.checked : field.value));
+    fill(
+      byId("chips"),
+      this.#chips.map((chip) =>
+        html(
+          "button",
+          { type: "button", "aria-label": `Remove: ${words(chip)}`, click: remove(chip) },
+          `${words(chip)} ✕`,
+        ),
+      ),
+    );
+    const set = [...byId("wishes").querySelectorAll("[name]")].filter((field) =>
+      field.type === "checkbox" ? field.checked : field.value,
+    );
     byId("wish-count").textContent = set.length ? `(${set.length} set)` : "";
     if (this.#form.checkValidity()) this.#preview();
     else this.#answer(null);
@@ -113,10 +139,18 @@ export class RequestForm {
     try {
       const { path, backup } = await compute(request);
       if (turn !== this.#turn) return;
-      const words = [remark && html("p", {}, remark), describePath("Path", path, true), describePath("Backup", backup, true)];
+      const words = [
+        remark && html("p", {}, remark),
+        describePath("Path", path, true),
+        describePath("Backup", backup, true),
+      ];
       // With its id chosen now, a second press after a lost reply cannot connect it twice.
       const previewed = { ...request, path, backup, id: `console-${randomId()}` };
-      this.#answer(words, { paths: [path], backups: backup ? [backup] : [], planned: true }, previewed);
+      this.#answer(
+        words,
+        { paths: [path], backups: backup ? [backup] : [], planned: true },
+        previewed,
+      );
     } catch (problem) {
       if (turn === this.#turn) this.#refused(problem);
     }
@@ -130,18 +164,22 @@ export class RequestForm {
       this.#answer(html("p", {}, `✓ Connected as ${connection.id}.`));
       this.connected(connection.id);
     } catch (problem) {
-      if (problem.code === "stale_path") this.#preview("That path has been taken meanwhile. This is the best one now.");
+      if (problem.code === "stale_path")
+        this.#preview("That path has been taken meanwhile. This is the best one now.");
       else this.#refused(problem, problem.code === "unreachable" ? request : null);
     }
   }
 
   #refused(problem, retry = null) {
-    const title = problem.reason ? `Blocked: ${REASONS[problem.reason] ?? problem.reason}` : "Not done";
+    const title = problem.reason
+      ? `Blocked: ${REASONS[problem.reason] ?? problem.reason}`
+      : "Not done";
     const blamed = [...(problem.nodes ?? []), ...(problem.links ?? [])];
     const words = [
       html("h3", { class: "bad" }, title),
       html("p", {}, problem.message),
-      blamed.length > 0 && html("p", { class: "quiet" }, `Marked with ! on the map: ${blamed.join(", ")}`),
+      blamed.length > 0 &&
+        html("p", { class: "quiet" }, `Marked with ! on the map: ${blamed.join(", ")}`),
     ];
     this.#answer(words, { blame: problem }, retry);
   }

@@ -33,6 +33,8 @@ def build(topology: Topology, how: Reading, notes: Notes) -> tuple[dict[str, Any
         raise InvalidInput("", f"read as {topology.format}, it has {len(sites)} nodes and no links")
     links = links_of(edges, topology.directed, how.directed, notes)
     places = _places(sites, topology, how, notes)
+    for key in (key for key in ids if places and key not in places):
+        notes.add("nodes with no coordinates", ids[key])
     _note_lengths(links, {ids[key] for key in places}, notes)
     nodes = [{"id": ids[s.key], **places.get(s.key, {}), **s.equipment} for s in sites]
     document = {**topology.equipment, "nodes": nodes, "links": _link_fields(links, notes)}
@@ -84,9 +86,6 @@ def _places(
     else:
         if not kind:
             notes.add("x and y are read as degrees; --coordinates pixels overrides that")
-        for site in sites:
-            if site.x is None or site.y is None:
-                notes.add("nodes with no coordinates", site.name or site.key)
         return {site.key: {"latitude": y, "longitude": x} for site, x, y in points}
     notes.add(f"the coordinates are dropped as pixels, which give no kilometers ({why})")
     return {}

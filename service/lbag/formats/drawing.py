@@ -1,6 +1,7 @@
 """A picture of a network, with matplotlib."""
 
-from math import cos, radians
+from collections.abc import Iterator
+from math import cos, radians, sin
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -29,8 +30,10 @@ def draw(network: NetworkDocument, file: Path) -> None:
     few = len(places) <= _MOST_LABELS
     xs, ys = zip(*places.values(), strict=True)
     axes.scatter(xs, ys, s=24 if few else 5, zorder=2)
-    for name, place in places.items() if few else ():
-        axes.annotate(name, place, (4, 4), textcoords="offset points", size=7, parse_math=False)
+    for name in _legible(places) if few else ():
+        axes.annotate(
+            name, places[name], (4, 4), textcoords="offset points", size=7, parse_math=False
+        )
     axes.set_title(network.name + ", with its bridges dashed" * bool(bridges), parse_math=False)
     axes.set_axis_off()
     if file.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
@@ -50,11 +53,31 @@ def _places(network: NetworkDocument) -> dict[str, tuple[float, float]]:
     shrink = cos(radians(fmean(y for _, y in known.values())))
     places = {id: (x * shrink, y) for id, (x, y) in known.items()}
     center = _mean(list(places.values()))
+    step = _width(places) / 60
     missing = [id for id in graph if id not in known]
-    for _ in range(30):  # A node with no coordinates settles among its neighbors.
-        for id in missing:
-            places[id] = _mean([places.get(other, center) for other in graph[id]] or [center])
+    for _ in range(30):  # A node with no coordinates settles beside its neighbors.
+        for turn, id in enumerate(missing):
+            x, y = _mean([places.get(other, center) for other in graph[id]] or [center])
+            places[id] = x + step * cos(2.4 * turn), y + step * sin(2.4 * turn)
     return places
+
+
+def _width(places: dict[str, tuple[float, float]]) -> float:
+    xs, ys = zip(*places.values(), strict=True)
+    return float(max(max(xs) - min(xs), 1.4 * (max(ys) - min(ys)))) or 1
+
+
+def _legible(places: dict[str, tuple[float, float]]) -> Iterator[str]:
+    """The names that cover none before them."""
+    letter, shown = _width(places) / 170, list[str]()
+    for name, (x, y) in places.items():
+        if not any(
+            -len(name) < (x - places[other][0]) / letter < len(other)
+            and abs(y - places[other][1]) < 1.8 * letter
+            for other in shown
+        ):
+            shown.append(name)
+            yield name
 
 
 def _mean(points: list[tuple[float, float]]) -> tuple[float, float]:
