@@ -7,6 +7,7 @@ import pytest
 
 import lbag
 from lbag import LPH, LR, Constraints, Engine, Request
+from lbag.engine import restoration
 from lbag.engine.impact import impact_of_cutting
 from lbag.grooming import budget
 from tests.support.networks import engine_on, random_request, stops
@@ -128,16 +129,103 @@ def test_a_new_network_cannot_join_what_must_be_disjoint(options):
         engine.replace_network(network)
 
 
-def test_what_the_budget_leaves_is_restored_by_the_next_tick(monkeypatch):
-    engine = engine_on(THREE_WAYS)
-    a_to_b(engine, "x", bidirectional=True)
+def test_many_that_wait_are_tried_a_few_at_a_time_and_none_is_forgotten(monkeypatch):
+    engine = engine_on([("AB", {"fibers": 5}), "AC", "CB"], wavelengths=1, transceivers=9)
+    a_to_b(engine, "blocker", constraints=Constraints(exclude_links=["AB"]))
+    for id in "vwxy":
+        a_to_b(engine, id, constraints=Constraints(max_lightpaths=1, max_length_km=150))
+    a_to_b(engine, "last")
+    fail(engine, "AB")
+    monkeypatch.setattr(restoration, "_STEPS_IN_VAIN_AT_A_TIME", 1)
+
+    engine.release("blocker")
+
+    assert engine.connections["last"].state == "down"
+    for _ in range(4):
+        engine.release(engine.connect(Request("B", "C", 1)).id)
+        engine.expire(0)
+    assert route(engine, "last") == "ACB"
+
+
+def test_a_search_that_gave_up_is_tried_again_and_priority_holds_with_no_budget(monkeypatch):
+    engine = engine_on([("AB", {"fibers": 2}), "AC", "CB"], wavelengths=1)
+    a_to_b(engine, "bronze", restoration_priority=7)
+    a_to_b(engine, "gold", restoration_priority=0, bidirectional=True)
     with monkeypatch.context() as patch:
         patch.setattr(budget, "STEPS_FOR_MANY_REQUESTS", 0)
-        assert fail(engine, "AB") == {"x": "down"}
+        dry = engine.set_link_status("AB", "down", dry_run=True)
+        assert outcomes(engine, dry) == {"gold": "rerouted", "bronze": "down"}
+    with monkeypatch.context() as patch:
+        patch.setattr(budget.Budget, "__init__", lambda self, left: setattr(self, "left", 0))
+        assert fail(engine, "AB") == {"gold": "down", "bronze": "rerouted"}
 
-    engine.expire(1)
+    engine.release("bronze")
 
-    assert route(engine, "x") == "ACB"
+    assert route(engine, "gold") == "ACB"
+
+
+def test_lost_disjointness_is_reported_and_mended():
+    engine = engine_on(["AB", "AC", "CB"])
+    a_to_b(engine, "first", 1)
+    a_to_b(engine, "second", 1, constraints=Constraints(disjoint_from=["first"]))
+
+    assert fail(engine, "AB") == {"first": "rerouted", "second": "disjointness_lost"}
+    engine.set_link_status("AB", "up")
+    engine.reoptimize()
+    assert {route(engine, "first"), route(engine, "second")} == {"AB", "ACB"}
+
+
+def test_reoptimization_gets_a_connection_out_of_a_trap():
+    links = ["AB", "AC", "CD", "DB", "CE", "EF", "FB", "AG", "GH", "HD"]
+    engine = engine_on(links)
+    a_to_b(engine, "x", protection="dedicated")
+    fail(engine, "AB")
+    assert (route(engine, "x"), engine.connections["x"].backup) == ("ACDB", None)
+
+    engine.reoptimize()
+
+    assert {route(engine, "x"), route(engine, "x", "backup")} == {"ACEFB", "AGHDB"}
+
+
+def test_a_drain_puts_nothing_that_was_down_on_the_link():
+    engine = engine_on(["AB", "AC", "CB", ("AB", {"id": "cut"})], wavelengths=1)
+    a_to_b(engine, "x", constraints=Constraints(exclude_links=["cut"]))
+    a_to_b(engine, "short", constraints=Constraints(max_length_km=100))
+    fail(engine, "cut")
+
+    assert engine.reoptimize(drain_links=["AB"]).not_drained == []
+    assert fail(engine, "AB") == {}
+
+
+def test_a_held_move_outlasts_the_loss_of_a_backup():
+    engine = engine_on(THREE_WAYS)
+    a_to_b(engine, "x", protection="dedicated")
+    engine.reoptimize(drain_links=["AB"], hold_seconds=10, now=0)
+
+    assert fail(engine, "AC") == {"x": "backup_lost"}
+    assert "".join(engine.confirm("x").path.nodes) == "ADEB"
+
+
+def test_a_link_that_is_excluded_or_down_cannot_be_renamed():
+    engine = engine_on(THREE_WAYS)
+    a_to_b(engine, "x", constraints=Constraints(exclude_links=["AC"]))
+    fail(engine, "DE")
+    for index, error in ((1, lbag.NetworkInUse), (4, lbag.InvalidInput)):
+        network = engine.network
+        network.links[index].id = "other"
+        with pytest.raises(error, match="seems to be renamed"):
+            engine.replace_network(network)
+
+
+@pytest.mark.parametrize(
+    "options", [{"policy": lbag.SP()}, {"constraints": Constraints(max_length_km=500)}]
+)
+def test_a_new_link_of_unknown_length_keeps_no_one_down(options):
+    engine = engine_on(THREE_WAYS)
+    a_to_b(engine, "x", **options)
+    engine.replace_network(engine_on([*THREE_WAYS, ("CZ", {"length_km": None})]).network)
+
+    assert fail(engine, "AB") == {"x": "rerouted"}
 
 
 def test_the_impact_of_a_cut():

@@ -114,7 +114,10 @@ class Pce(RuleBasedStateMachine):
 
         assert describe_outcomes(result.moves) == describe_outcomes(foreseen.moves)
         assert len(result.moves) <= 3
-        assert drain or result.freed_lightpaths >= 0
+        mends = any(
+            c["request"]["protection"] != "none" and not c["backup"] for c in before["connections"]
+        )
+        assert drain or mends or result.freed_lightpaths >= 0
         assert all(engine.connections[c["id"]].path for c in before["connections"] if c["path"])
 
     @rule(random=randoms, options=options | wishes)

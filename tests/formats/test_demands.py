@@ -43,6 +43,7 @@ def test_lists(text, saved):
         "Busy hour\nfrom/to" + MATRIX.replace(",0", ",-"),
         MATRIX.replace(",", ";").replace(".", ",").replace(";0", ";"),
         MATRIX[1:],
+        "Traffic matrix,2024\n" + MATRIX,
         "Köln,São Paulo,Oslo\n" + BARE,
         MATRIX.partition("\n")[2],
         BARE,
@@ -107,6 +108,27 @@ def test_a_large_demand_is_split(amount, unit, parts, saved):
 def test_what_is_wrong_is_named_with_its_place(text, message, saved):
     with pytest.raises(lbag.InvalidInput, match=rf"file\.dat: {message}"):
         demands_in(saved(text))
+
+
+def test_a_matrix_takes_its_unit_from_its_title(saved):
+    assert ("OS", 33) in sizes(saved("Traffic (Gb/s)\n" + MATRIX))
+
+
+def test_ids_and_labels_are_never_mixed(saved):
+    nodes = "".join(f'node [ id {id} label "{id + 1}" ]' for id in range(3))
+    network = saved(f"graph [ {nodes} edge [ source 0 target 1 ] ]", name="network")
+
+    assert sizes(saved("from,to,units\n0,1,5\n1,2,6"), network) == [("12", 5), ("23", 6)]
+    assert sizes(saved("from,to,units\n1,2,5\n2,3,6"), network) == [("12", 5), ("23", 6)]
+
+
+def test_net2plan_demands_in_another_layer_and_between_numbered_nodes(saved):
+    nodes = "".join(f'<node id="{n + 5}" name="Node {n}"/>' for n in range(3))
+    demand = '<demand ingressNodeId="5" egressNodeId="7" offeredTraffic="2"/>'
+    file = saved(f'<network>{nodes}<layer name="WDM"/><layer name="IP">{demand}</layer></network>')
+
+    assert sizes(file) == [("KO", 2)]
+    assert "those of layer 'IP'" in "".join(demands_in(file)[1])
 
 
 def test_unknown_nodes_can_be_skipped(saved):

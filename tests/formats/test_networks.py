@@ -56,7 +56,9 @@ def test_a_plain_workbook_with_a_sheet_of_nodes(saved):
         "sep=;\n" + CSV.replace(",", ";"),
         "Our network, 2026,,\n,,\n" + CSV.replace("\n", " \n\n").replace(",", " , "),
         CSV.replace("source,target,length_km", "FROM,To,Distance [km]"),
-        CSV.replace("source,target,length_km", "Alpha,Omega,Far"),
+        CSV.replace("source,target,length_km", "Alpha,Omega,Fiber km"),
+        "# " + CSV,
+        "Site A,Site B,km,From,To\n" + CSV.partition("\n")[2].replace("\n", ",2020,2030\n"),
         CSV.partition("\n")[2],
         CSV.replace("9800.5", '"9,800.5"').replace("10600", '"10,600"'),
         CSV.replace(",", ";").replace("9800.5", "9.800,5").replace("10600", "10 600"),
@@ -106,6 +108,13 @@ def test_what_is_unclear_names_the_option_that_settles_it(content, message, how,
         (CSV.replace("1200", "-5"), "row 4: the length '-5' is negative"),
         (CSV.replace("9800.5", "9800,5"), "row 2: '5' is past the last of 3 columns"),
         (CSV.replace("Oslo,1300", ",1300"), "row 5: it has no target"),
+        (CSV.replace("Köln,Oslo,1200", 'Köln,"Oslo,1200'), "row 4: .*a quote is never closed"),
+        (CSV.encode() + b"\xe9,x,1", "line 6: it is not utf-8"),
+        (",A,B,C\nA,0,5,0\nB,5,0,2\nC,0,2,0", "row 2: this is a matrix"),
+        ("from,to,fibers\nA,B,1\nB,C,0", "row 3: fibers: .*, and is '0'"),
+        ('{"links": [{"u": 1, "v": 2}], "links": []}', "'links' comes twice"),
+        ("links: [{u: 1, v: 2}]\nlinks: []", "'links' comes twice"),
+        (workbook(Nodes=[["name"], ["A"]], Links=[["from", "to"], ["A", "B"]]), "'B' is not among"),
         ("graph [ node [ id 1 ] ]", "1 nodes and no links"),
         ("graph [\nnode [ id 1 ]\nnode [ id 1 ] ]", "line 3: the node '1' is declared twice"),
         ('{"hello": 1}', "no known network format: at the top it has 'hello'"),
@@ -136,6 +145,39 @@ def test_what_is_wrong_is_named_with_its_place(content, message, saved):
 def test_directions(rows, how, links, said, saved):
     assert links_in(saved(rows), **how) == links
     assert said in notes_of(saved(rows), **how)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "A,B,4 km\nB,C,2.5 km",
+        "A B 4,0\nB C 2,5",
+        "3 2\nA B 4\nB C 2.5",
+        "# length_m source target\n4000 A B\n2500 B C",
+        "one,other,length_m\nA,B,4000\nB,C,2500",
+        "A B {'length': 4, 'weight': 1}\nB C {'length': 2.5, 'weight': 1}",
+        workbook(
+            Sites=[["City"], ["A"], ["B"], ["C"]],
+            Fibers=[["Node A", "Node Z", "km"], [*"AB4"], [*"BC", 2.5]],
+        ),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_first_rows_and_delimiters_are_not_mistaken(content, saved):
+    assert links_in(saved(content)) == [("A", "B", 4, True), ("B", "C", 2.5, True)]
+
+
+def test_what_networkx_writes_of_lists_and_tuples(saved):
+    graph = networkx.grid_2d_graph(2, 2)
+    assert len(links_in(saved(json.dumps(networkx.node_link_data(graph, edges="edges"))))) == 4
+
+    graph = networkx.Graph([("A", "B", {"srlgs": ["duct"]})])
+    [link] = read(saved("\n".join(networkx.generate_gml(graph)))).document.links
+    assert link.srlgs == ["duct"]
+
+
+def test_a_short_first_row_is_a_link_and_no_title(saved):
+    assert len(links_in(saved("Paris,Lyon\nLyon,Nice,100\nNice,Pau,200"))) == 3
 
 
 def test_names_that_repeat_or_are_missing_are_mended_and_reported(saved):

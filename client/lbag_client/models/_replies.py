@@ -61,7 +61,7 @@ class Outcome(Reply):
     id: str
     outcome: str = Field(examples=["rerouted"])
     """An open set: `switched` to its backup, `rerouted`, `down`, `restored`, `new_backup`,
-    `backup_lost`, `moved`, `move_held` or `move_undone`."""
+    `backup_lost`, `disjointness_lost`, `moved`, `move_held` or `move_undone`."""
     connection: Connection
     """As it is afterward."""
 

@@ -100,7 +100,7 @@ class Sequencer:
     def may_restore(self) -> bool:
         """Whether freeing resources would start searches for connections that wait."""
         waiting = self.engine.state.waiting
-        return len(waiting.ids) > len(waiting.stuck)
+        return len(waiting.ids) > len(waiting.cut_off)
 
     async def read(self, operation: Operation[T], *, slow: bool = False) -> T:
         """Like `write`, for an operation that changes nothing and so can simply be run again."""

@@ -10,6 +10,7 @@ const OUTCOMES = {
   rerouted: "rerouted",
   restored: "restored",
   backup_lost: "left without a backup",
+  disjointness_lost: "no longer disjoint from another",
   new_backup: "given a new backup",
   move_undone: "kept from a held move",
 };

@@ -166,7 +166,9 @@ class Engine:
             state.release(connection, now, "unconfirmed" if unconfirmed else "expired")
             expired.append(connection)
         state.ended_ids.forget_old(now)
-        restoration.retry(state, None if self.revision > revision else state.waiting.untried)
+        if self.revision > revision:
+            state.waiting.next_round |= state.waiting.ids - state.waiting.cut_off
+        restoration.go_on(state)
         return expired
 
     def set_link_status(self, id: str, status: Status, *, dry_run: bool = False) -> Reaction:
@@ -193,7 +195,7 @@ class Engine:
         hold_until = _deadline("hold_seconds", hold_seconds, now)
         result = reoptimize(self._state, max_moves, links, hold_until, dry_run)
         if result.moves and not dry_run:
-            restoration.retry(self._state)
+            restoration.retry(self._state, avoid=frozenset(("link", id) for id in drain_links))
         return result
 
     def replace_network(self, network: NetworkDocument) -> None:
@@ -222,7 +224,7 @@ class Engine:
 
     def _replace_network(self, network: NetworkDocument) -> None:
         self._state.replace(*moved_onto(network, self._state))
-        restoration.retry(self._state)
+        restoration.go_on(self._state)
 
     def _set_status(self, element: Link | Node, status: Status, dry_run: bool) -> Reaction:
         if status not in ("up", "down"):

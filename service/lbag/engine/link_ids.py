@@ -1,4 +1,4 @@
-"""Generated link ids that a new document gives to another link."""
+"""Link ids that a new document gives to another link, or takes from one that stays."""
 
 from lbag_client.models import NetworkDocument
 
@@ -14,6 +14,25 @@ def shifted_ids(before: NetworkDocument, after: NetworkDocument) -> set[str]:
     renamed = left & arrived
     return {
         id for id in old.keys() & new.keys() if old[id] != new[id] and {old[id], new[id]} & renamed
+    }
+
+
+def renamed_ids(before: NetworkDocument, after: NetworkDocument) -> set[str]:
+    """Those that are gone, while a link between the same nodes is new or has another's id."""
+    old, new, shifted = (
+        {link.id for link in before.links},
+        {link.id for link in after.links},
+        shifted_ids(before, after),
+    )
+    heirs = {
+        frozenset((link.source, link.target))
+        for link in after.links
+        if link.id not in old or link.id in shifted
+    }
+    return shifted | {
+        link.id
+        for link in before.links
+        if link.id and link.id not in new and {link.source, link.target} in heirs
     }
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self, TypeAlias
 from lbag.engine.compliance import check_backup, check_path
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import check_chain
-from lbag.engine.link_ids import shifted_ids
+from lbag.engine.link_ids import renamed_ids, shifted_ids
 from lbag.engine.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NetworkInUse
@@ -85,10 +85,27 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
         if hop.link in shifted
         for id in sorted(lightpath.connections)
     }
-    misfits = _no_longer_apart(state, rebuilt.connections) | misfits
+    renamed = renamed_ids(state.network.document, document)
+    for id in sorted(renamed.intersection(state.network.outages.links)):
+        raise InvalidInput(
+            "links", f"{id!r} is down, and seems to be renamed; keep its id, or set it up first"
+        )
+    misfits = (
+        _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renamed) | misfits
+    )
     if misfits:
         raise NetworkInUse(misfits)
     return rebuilt.network, rebuilt.connections
+
+
+def _exclusions_voided(live: list[Connection], renamed: set[str]) -> dict[str, str]:
+    return {
+        connection.id: f"it excludes link {id!r}, which seems to be renamed"
+        for connection in live
+        if connection.request.constraints
+        for id in connection.request.constraints.exclude_links
+        if id in renamed
+    }
 
 
 def _no_longer_apart(state: State, moved: dict[str, Connection]) -> dict[str, str]:

@@ -4,7 +4,7 @@ A move, or the moves that empty a lightpath, must leave fewer lightpaths lit, or
 better paths. So moves never go round in circles, and repeated calls come to rest.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,16 +15,19 @@ from lbag.engine.rerouting import Rerouting, rerouting
 from lbag.engine.state import State
 from lbag.errors import MissingLength
 from lbag.grooming.budget import STEPS_FOR_A_REQUEST, STEPS_FOR_MANY_REQUESTS, Budget, GaveUp
-from lbag.grooming.diversity import unproved
+from lbag.grooming.diversity import disjoint_pair, unproved
 from lbag.grooming.path import Path
 from lbag.grooming.risks import NEW_LIGHTPATHS, NO_RISKS, Risk, Risks, met_by, risks_of
+from lbag.grooming.router import Router
 from lbag.grooming.weights import cost_of
 from lbag.network.equipment import Link
 from lbag.network.lightpath import Lightpath
 
-_THIN = 0.5  # Of a lightpath's capacity.
-_MOST_ADDED_STEPS = 3  # Hops plus lightpaths, for a connection that is moved off a thin one.
+_THIN = 0.25  # Of a lightpath's capacity.
+_MOST_ADDED_STEPS = 2  # Hops plus lightpaths, for a connection that is moved off a thin one.
 _STEPS_FOR_A_TRY = 50
+
+_Search = Callable[[Router], Path | None]
 
 
 @dataclass(frozen=True)
@@ -116,8 +119,24 @@ class _Mover:
             yield connection.id, partial(self._better, connection.id)
 
     def _better(self, id: str) -> None:
-        if self._is_movable(connection := self._state.connections[id]):
+        connection = self._state.connections[id]
+        if self._is_movable(connection) and not self._mend(connection):
             self._reroute([connection], NO_RISKS)
+
+    def _mend(self, connection: Connection) -> bool:
+        """Whatever it costs, if a failure left it too close to another or in a trap."""
+        if connection.wants_a_path:
+            path = self._other_path(connection, NO_RISKS, _path_that_has_a_backup)
+        elif met_by(
+            _to_be(connection)[0], self._work.kept_from(connection)
+        ) or self._work.is_too_close(connection):
+            path = self._other_path(connection, NO_RISKS)
+        else:
+            return False
+        if path and not (connection.wants_a_path and path.bundles == _to_be(connection)[0].bundles):
+            self._keep([self._move(connection, path)])
+            return True
+        return False
 
     def _empty(self, lightpath: Lightpath) -> None:
         riders = sorted(
@@ -173,16 +192,29 @@ class _Mover:
             replace(connection, pending_path=path, move_expires_at=self._hold_until)
         )
 
-    def _other_path(self, connection: Connection, avoid: Risks) -> Path | None:
-        old, path = _to_be(connection)[0], self._search(connection, avoid, connection.backup)
+    def _other_path(
+        self, connection: Connection, avoid: Risks, search: _Search = Router.best
+    ) -> Path | None:
+        old, path = (
+            _to_be(connection)[0],
+            self._search(connection, avoid, connection.backup, search),
+        )
         if path is None or [s.lightpath for s in path.both_ways] == [
             s.lightpath for s in old.both_ways
         ]:
             return None
         return unproved(path) if avoid or connection.backup else path
 
-    def _search(self, connection: Connection, avoid: Risks, partner: Path | None) -> Path | None:
+    def _search(
+        self,
+        connection: Connection,
+        avoid: Risks,
+        partner: Path | None,
+        search: _Search = Router.best,
+    ) -> Path | None:
         """The old path stays lit, and the new one may share its lightpaths, as in RFC 3209."""
+        if not self._has_room(0):
+            return None
         network, request = self._state.network, connection.request
         avoid = avoid.union(self._emptying, self._work.kept_from(connection))
         if partner:
@@ -194,7 +226,7 @@ class _Mover:
             network.alight(lightpath, connection.id, request.bandwidth)
         try:
             with suppress(GaveUp, MissingLength):
-                return self._work.router(connection, avoid, budget).best()
+                return search(self._work.router(connection, avoid, budget))
             return None
         finally:
             self.budget.left -= STEPS_FOR_A_REQUEST - budget.left + _STEPS_FOR_A_TRY
@@ -243,6 +275,11 @@ class _Mover:
 
     def _is_movable(self, connection: Connection) -> bool:
         return _is_settled(connection) and connection.id not in self._moved
+
+
+def _path_that_has_a_backup(router: Router) -> Path | None:
+    pair = disjoint_pair(router)
+    return pair[0] if pair else None
 
 
 def _steps(path: Path) -> int:

@@ -10,8 +10,9 @@ from lbag.engine.changes import Outcome, Rerouted, StatusStep, Step
 from lbag.engine.connection import Connection
 from lbag.engine.state import State
 from lbag.grooming.budget import Budget
+from lbag.grooming.policies import LPH, SP
 from lbag.grooming.request import DEFAULT_ALGORITHM, Request
-from lbag.grooming.risks import NO_RISKS, Risks, risks_of
+from lbag.grooming.risks import NO_RISKS, Risks, met_by, risks_of
 from lbag.grooming.router import Router
 from lbag.network.equipment import Link, Node
 
@@ -37,6 +38,8 @@ class Rerouting:
 
     state: State
     change: Rerouted = field(repr=False)
+    avoid: Risks = NO_RISKS
+    steps_in_vain: int = 0
 
     def swap(self, after: Connection) -> Connection:
         self.change.steps.append(self.state.swap(after))
@@ -57,19 +60,32 @@ class Rerouting:
         return [step for step in self.change.steps[steps:] if isinstance(step, Step)]
 
     def router(self, connection: Connection, avoid: Risks, budget: Budget) -> Router:
-        """It searches exactly whatever the request said, so that no circuit is lost needlessly."""
-        request = connection.request
+        """No circuit is lost for a weaker search, or for a link that has since lost its length."""
+        request, unmeasured = connection.request, self.state.network.unmeasured
         if request.algorithm != DEFAULT_ALGORITHM:
             request = replace(request, algorithm=DEFAULT_ALGORITHM)
-        avoid |= apart_from(self.state.connections, request, connection.revision)
+        if unmeasured and type(request.policy) is SP:
+            request = replace(request, policy=LPH())
+        if unmeasured and request.constraints and request.constraints.bounds_length:
+            avoid = avoid.union(("link", link.id) for link in unmeasured)
+        avoid |= self.avoid | apart_from(self.state.connections, request, connection.revision)
         return Router(self.state.groomer, request, avoid, budget)
+
+    def dependents_of(self, connection: Connection) -> list[Connection]:
+        """Those that asked to be disjoint from it."""
+        others = map(self.state.connections.__getitem__, self._dependents.get(connection.id, ()))
+        return [other for other in others if other.revision > connection.revision]
+
+    def is_too_close(self, connection: Connection) -> bool:
+        """Whether a failure has left it sharing a risk with one that it must be disjoint from."""
+        avoid = apart_from(self.state.connections, connection.request, connection.revision)
+        return any(met_by(path, avoid) for path in connection.paths)
 
     def kept_from(self, connection: Connection) -> Risks:
         """What it must avoid for the sake of those that asked to be disjoint from it."""
         return frozenset(
             risk
-            for id in self._dependents.get(connection.id, ())
-            if (other := self.state.connections[id]).revision > connection.revision
+            for other in self.dependents_of(connection)
             for path in other.paths
             for risk in risks_of(
                 path, other.request.diversity, (other.request.source, other.request.destination)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 
 from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
@@ -17,6 +18,8 @@ from lbag.grooming.router import Router
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 
+_STEPS_IN_VAIN_AT_A_TIME = 50_000
+
 
 def set_status(state: State, element: Link | Node, down: bool, dry_run: bool) -> Reaction:
     with rerouting(state, "failure" if down else "repair", dry_run=dry_run) as work:
@@ -24,17 +27,27 @@ def set_status(state: State, element: Link | Node, down: bool, dry_run: bool) ->
             hit = _take_out(work, element) if down else {}
             work.set_status(element, down)
             if not down:
-                state.waiting.stuck.clear()
-            _restore(work, state.waiting.ids - state.waiting.stuck, hit)
+                state.waiting.cut_off.clear()
+                state.waiting.gave_up.clear()
+            _restore(work, state.waiting.ids - state.waiting.cut_off, hit, inf)
     return Reaction.to(work.change)
 
 
-def retry(state: State, ids: Iterable[str] | None = None) -> None:
-    """Search again for these waiting connections, or else for all that it could help."""
+def retry(state: State, ids: Iterable[str] | None = None, avoid: Risks = NO_RISKS) -> None:
+    """Search again for these waiting connections, or else for all: now, unless a round is on."""
     waiting = state.waiting
-    if chosen := (waiting.ids if ids is None else waiting.ids.intersection(ids)) - waiting.stuck:
+    is_busy = bool(waiting.due())
+    waiting.next_round |= (waiting.ids if ids is None else set(ids)) - waiting.cut_off
+    if not is_busy:
+        go_on(state, avoid)
+
+
+def go_on(state: State, avoid: Risks = NO_RISKS) -> None:
+    """With the round, for so short a time that no other request has to wait long."""
+    if due := state.waiting.due():
         with rerouting(state, "resources") as work:
-            _restore(work, chosen, {})
+            work.avoid = avoid
+            _restore(work, set(due), {}, _STEPS_IN_VAIN_AT_A_TIME)
 
 
 def retry_after_release(state: State, gone: Connection, torn_down: list[Lightpath]) -> None:
@@ -59,7 +72,10 @@ def _take_out(work: Rerouting, element: Link | Node) -> dict[str, Connection]:
     for connection in hit:
         intact = [path for path in (connection.path, connection.backup) if _is_intact(path, dark)]
         path, backup = (*intact, None, None)[:2]
-        work.swap(connection.on(path, backup))
+        if path is connection.path and _is_intact(connection.pending_path, dark):
+            work.swap(replace(connection, backup=backup))
+        else:
+            work.swap(connection.on(path, backup))
     return {connection.id: connection for connection in hit}
 
 
@@ -67,23 +83,36 @@ def _is_intact(path: Path | None, dark: set[Lightpath]) -> bool:
     return path is not None and not any(segment.lightpath in dark for segment in path.both_ways)
 
 
-def _restore(work: Rerouting, ids: Iterable[str], hit: dict[str, Connection]) -> None:
+def _restore(work: Rerouting, ids: set[str], hit: dict[str, Connection], most_steps: float) -> None:
     """Traffic comes first, in order of priority, and backups only then."""
-    connections = work.state.connections
+    connections, waiting = work.state.connections, work.state.waiting
     queue = sorted(
         map(connections.__getitem__, ids),
         key=lambda c: (c.request.restoration_priority, c.revision),
     )
-    work.state.waiting.untried.difference_update(ids)
     for connection in queue:
-        if connection.path is None and (path := _working_path(work, connection)):
-            work.swap(connection.on(path, None))
+        if connection.path is None and work.steps_in_vain < most_steps:
+            waiting.this_round.discard(connection.id)
+            if path := _working_path(work, connection):
+                work.swap(connection.on(path, None))
+                waiting.this_round.add(connection.id)  # For its backup, if it wants one.
     for connection in (connections[waited.id] for waited in queue):
-        if connection.path and connection.wants_a_path and (backup := _backup(work, connection)):
-            work.swap(replace(connection, backup=backup))
-    for before in ({connection.id: connection for connection in queue} | hit).values():
-        if (after := connections[before.id]) is not before:
-            work.report(after, _outcome(before, after))
+        if connection.path and work.steps_in_vain < most_steps:
+            waiting.this_round.discard(connection.id)
+            if connection.wants_a_path and (backup := _backup(work, connection)):
+                work.swap(replace(connection, backup=backup))
+    _report(work, {connection.id: connection for connection in queue} | hit)
+
+
+def _report(work: Rerouting, before: dict[str, Connection]) -> None:
+    connections = work.state.connections
+    changed = {id: connections[id] for id in before if connections[id] is not before[id]}
+    for id, connection in changed.items():
+        work.report(connection, _outcome(before[id], connection))
+    dependents = {other.id: other for c in changed.values() for other in work.dependents_of(c)}
+    for id, other in dependents.items():
+        if id not in changed and work.is_too_close(other):
+            work.report(other, "disjointness_lost")
 
 
 def _outcome(before: Connection, after: Connection) -> str:
@@ -103,14 +132,12 @@ def _outcome(before: Connection, after: Connection) -> str:
 
 
 def _working_path(work: Rerouting, connection: Connection) -> Path | None:
-    groomer, request = work.state.groomer, connection.request
-    courtesy = work.kept_from(connection)
-    if groomer.is_plain(request) and request.algorithm.optimal and not courtesy:
-        with suppress(MissingLength):
-            if path := groomer.find(request):
-                return path
-        _note_if_cut_off(work, connection, NO_RISKS)
-        return None
+    network, request = work.state.network, connection.request
+    is_plain = work.state.groomer.is_plain(request) and request.algorithm.optimal
+    if is_plain and not (network.unmeasured or work.avoid or work.dependents_of(connection)):
+        if not (path := work.state.groomer.find(request)):
+            _note_the_miss(work, connection, NO_RISKS, len(network.lightpaths))
+        return path
 
     def search(router: Router) -> Path | None:
         path = router.best()
@@ -134,24 +161,28 @@ def _found(
 ) -> Path | None:
     """Keeping clear of connections that asked for it comes second to having a path at all."""
     budgets, waiting = work.state.groomer.budgets, work.state.waiting
-    if budgets.run_low:
-        waiting.untried.add(connection.id)
-        return None
-    try:
-        with budgets.one() as budget:
+    is_rationed = budgets.run_low
+    with budgets.one(only_routine=not waiting.deserves_a_budget(connection.id)) as budget:
+        steps = budget.left
+        try:
             for risks in dict.fromkeys((avoid | work.kept_from(connection), avoid)):
                 if path := search(work.router(connection, risks, budget)):
                     return path
-    except (GaveUp, MissingLength):
-        waiting.stuck.add(connection.id)  # Or else every release would wait for it again.
-    else:
-        _note_if_cut_off(work, connection, avoid)
+        except GaveUp:
+            if is_rationed:
+                waiting.next_round.add(connection.id)
+            else:
+                waiting.gave_up[connection.id] += 1
+        except MissingLength:  # By a policy of the user's own.
+            waiting.cut_off.add(connection.id)
+    _note_the_miss(work, connection, avoid, steps - budget.left)
     return None
 
 
-def _note_if_cut_off(work: Rerouting, connection: Connection, avoid: Risks) -> None:
+def _note_the_miss(work: Rerouting, connection: Connection, avoid: Risks, steps: int) -> None:
     network, request = work.state.network, connection.request
+    work.steps_in_vain += steps + 3 * len(network.bundles)
     if request.constraints:
         avoid |= excluded_by(request.constraints)
     if not network.connects(request.source, request.destination, links_under(network, avoid)):
-        work.state.waiting.stuck.add(connection.id)
+        work.state.waiting.cut_off.add(connection.id)

@@ -48,7 +48,7 @@ class State:
         self.groomer = Groomer(network, lambda: self.seed << 64 | self.revision)
         self.deadlines = Deadlines(connections)
         waiting = {connection.id for connection in connections.values() if connection.wants_a_path}
-        self.waiting = Waiting(waiting, untried=set(waiting))
+        self.waiting = Waiting(waiting, this_round=set(waiting))
         self.examined: set[object] = set()  # By a re-optimization that ran out of budget.
 
     def commit(self, connection: Connection) -> None:

@@ -4,12 +4,15 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
+from pydantic import BaseModel, ValidationError
+
 from lbag.errors import InvalidInput
 from lbag.formats.directions import links_of
 from lbag.formats.names import as_id, node_ids
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.text import quoted
 from lbag.formats.topology import Edge, Site, Topology
+from lbag_client.models import LinkSpec, NodeSpec
 from lbag_client.models._network import MAX_LINKS, MAX_NODES
 
 
@@ -31,14 +34,31 @@ def build(topology: Topology, how: Reading, notes: Notes) -> tuple[dict[str, Any
             edges.append(replace(edge, source=ids[edge.source], target=ids[edge.target]))
     if not edges:
         raise InvalidInput("", f"read as {topology.format}, it has {len(sites)} nodes and no links")
+    if how.length_field and all(edge.length_km is None for edge in edges):
+        raise InvalidInput("--length-field", f"no link has a {quoted(how.length_field)}")
     links = links_of(edges, topology.directed, how.directed, notes)
     places = _places(sites, topology, how, notes)
     for key in (key for key in ids if places and key not in places):
         notes.add("nodes with no coordinates", ids[key])
     _note_lengths(links, {ids[key] for key in places}, notes)
     nodes = [{"id": ids[s.key], **places.get(s.key, {}), **s.equipment} for s in sites]
-    document = {**topology.equipment, "nodes": nodes, "links": _link_fields(links, notes)}
-    return document, aliases_of(sites, ids)
+    fields = _link_fields(links, notes)
+    for site, node in zip(sites, nodes, strict=True):
+        _check(NodeSpec, {"transmitters": 0, "receivers": 0} | node, site.where)
+    for link, its_fields in zip(links, fields, strict=True):
+        _check(LinkSpec, its_fields, link.where)
+    return {**topology.equipment, "nodes": nodes, "links": fields}, aliases_of(sites, ids)
+
+
+def _check(model: type[BaseModel], fields: dict[str, Any], where: str) -> None:
+    """The whole document is validated too, but by then a fault's place in the file is lost."""
+    try:
+        model.model_validate(fields)
+    except ValidationError as error:
+        value = quoted(error.errors()[0]["input"])
+        raise InvalidInput(
+            where, f"{InvalidInput.from_validation(error)}, and is {value}"
+        ) from None
 
 
 def aliases_of(sites: list[Site], ids: dict[str, str]) -> dict[str, str]:

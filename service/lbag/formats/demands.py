@@ -1,5 +1,6 @@
 """Demands from any file, matched to a network and sized in its units."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,6 +10,7 @@ from lbag.errors import InvalidInput, UnknownNode
 from lbag.formats.files import Parsed, parse
 from lbag.formats.names import as_id, node_ids
 from lbag.formats.networks import LoadedNetwork
+from lbag.formats.numbers import NumberStyle
 from lbag.formats.readers import demand_lists, gnpy, read_topology
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record
@@ -60,10 +62,12 @@ def read_demands(
     """With what the user should be told. As shares of traffic, their sizes do not matter."""
     notes, document = Notes(), network.document
     ids = [node.id for node in document.nodes]
-    known = network.aliases | {tidy(id): id for id in ids} | {id: id for id in ids}
+    own = {tidy(id): id for id in ids} | {id: id for id in ids}
     demands: list[Demand] = []
     with blaming(source):
-        for listed in _listed(parse(source, how, notes), ids, known, how, notes):
+        found = list(_listed(parse(source, how, notes), ids, network.aliases | own, how, notes))
+        known = _naming(found, own, network.aliases, notes)
+        for listed in found:
             for what in listed.unmet:
                 notes.add(f"not honored: {what}", listed.id or listed.where)
             if listed.amount < 0:
@@ -81,27 +85,51 @@ def read_demands(
     return demands, notes.lines()
 
 
+def _naming(
+    demands: list[ListedDemand], own: dict[str, str], aliases: dict[str, str], notes: Notes
+) -> dict[str, str]:
+    """Where the network's file numbers its nodes and labels them with numbers too, never both."""
+    names = {name for demand in demands for name in (demand.source, demand.destination)}
+    if all(own.get(name, aliases[name]) == aliases[name] for name in names & aliases.keys()):
+        return aliases | own
+    by_alias = not names <= own.keys() and names <= aliases.keys()
+    notes.add(
+        f"nodes are matched by {'the ids in the network file' if by_alias else 'their names'}"
+    )
+    return aliases if by_alias else own
+
+
 def _listed(
     parsed: Parsed, ids: list[str], known: dict[str, str], how: Reading, notes: Notes
 ) -> Iterable[ListedDemand]:
     if parsed.syntax == "tables":
         return demand_lists.read(parsed.tables, ids, known, how, notes)
     if parsed.syntax in ("json", "yaml"):
-        root = Record({"demands": parsed.tree} if isinstance(parsed.tree, list) else parsed.tree)
-        for holder in (root, root.child("services")):
+        tree = {"demands": parsed.tree} if isinstance(parsed.tree, list) else parsed.tree
+        root = Record(tree, style=NumberStyle.asked(how.decimal))
+        for holder in (root, root.child("services"), root.child("service")):
             if "pathrequest" in holder:
                 return gnpy.read_services(holder)
         if "demands" in root:
             return (demand_lists.demand_of(row, notes) for row in root.children("demands"))
-    return _of_a_network(parsed, how, known)
+    return _of_a_network(parsed, ids, known, how, notes)
 
 
-def _of_a_network(parsed: Parsed, how: Reading, known: dict[str, str]) -> Iterator[ListedDemand]:
+def _of_a_network(
+    parsed: Parsed, ids: list[str], known: dict[str, str], how: Reading, notes: Notes
+) -> Iterator[ListedDemand]:
     """Such a file's demands refer to its own nodes, which are named as for the network."""
     topology = read_topology(parsed, how, Notes())
     names = node_ids(topology.sites, Notes())
-    if not any(name in known for name in names.values()) and all(key in known for key in names):
-        names = {}
+    if not any(name in known for name in names.values()):
+        is_numbered = all(re.fullmatch(r"(Node ?)?[0-9]+", name) for name in names.values())
+        if is_numbered and len(names) == len(ids):
+            notes.add("its nodes are only numbered, so they are matched in the network's order")
+            names = dict(zip(names, ids, strict=True))
+        elif all(key in known for key in names):
+            names = {}
+    for remark in topology.demand_notes:
+        notes.add(remark)
     for demand in topology.demands:
         source, destination = (names.get(end, end) for end in (demand.source, demand.destination))
         yield replace(demand, source=source, destination=destination)

@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from lbag.errors import InvalidInput, listed, needing_extra
 from lbag.formats import trees
+from lbag.formats.delimited import parse_delimited
 from lbag.formats.reading import Notes, Reading
-from lbag.formats.tables import Table, parse_delimited
+from lbag.formats.tables import Table
 from lbag.formats.text import decode, read_bytes
 from lbag.formats.workbooks import is_workbook, parse_workbook
 
@@ -20,7 +21,7 @@ TOPOHUB = "topohub:"
 
 _MAX_BYTES = 64 << 20
 _SNIFFED_CHARACTERS = 1 << 20
-_JSON = re.compile(r'\s*(\{|\[\s*[\[{\]"0-9])')
+_JSON = re.compile(r'\s*(\{|\[\s*[\[{\]"])')
 _XML = re.compile(r"\s*<[?!\w][^>,;]*(>|[\s=].*?>)(?![,;\t])", re.DOTALL)
 _GML = re.compile(r"^(?:[ \t]*(?:Creator|Version)\b.*?)?[ \t]*graph\s*\[", re.MULTILINE)
 _SNDLIB = re.compile(r"^[ \t]*(\?SNDlib|(NODES|DEMANDS)[ \t]*\()", re.MULTILINE)

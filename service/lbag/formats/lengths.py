@@ -11,18 +11,23 @@ _KM_IN = {
     **dict.fromkeys(("m", "meter", "metre", "meters", "metres"), 0.001),
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
 }
+_OF = ("", "link", "fiber", "fibre", "span", "route", "cable", "total")
 _WORDS = (
-    *("length", "distance", "dist", "len", "linklength", "fiberlength", "fibrelength"),
-    *("spanlength", "routelength", "distancia", "longitud", "comprimento", "longueur"),
-    *("lange", "laenge", "entfernung", "distanz", "distanza", "lunghezza", ""),
+    *(f"{of}{word}" for of in _OF for word in ("length", "distance", "dist", "len")),
+    *("distancia", "longitud", "comprimento", "longueur", "lange", "laenge", "entfernung"),
+    *("distanz", "distanza", "lunghezza"),
 )
 _FIELDS = {
-    **{f"{w}{joint}{unit}": unit for w in _WORDS for joint in ("", "in") for unit in _KM_IN},
-    **dict.fromkeys(filter(None, _WORDS), ""),
+    **{f"{w}{joint}{unit}": unit for w in _WORDS + _OF for joint in ("", "in") for unit in _KM_IN},
+    **dict.fromkeys(_WORDS, ""),
 }
 _RANK = {name: rank for rank, name in enumerate(_FIELDS)}
 _WITH_UNIT = re.compile(r"(.*[0-9.]) ?([a-zA-Z]+)")
 _ROUND_THE_EARTH_KM = 40_075
+
+
+def is_length(name: str) -> bool:
+    return name in _FIELDS
 
 
 def length_km(record: Record, how: Reading, notes: Notes) -> float | None:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lbag.errors import InvalidInput
 from lbag.formats.building import build
 from lbag.formats.equipment import Equipment, equip, note_usual_defaults
 from lbag.formats.files import TOPOHUB, Parsed, parse
 from lbag.formats.names import as_id
 from lbag.formats.readers import read_topology
 from lbag.formats.reading import Notes, Reading
-from lbag.formats.text import blaming
+from lbag.formats.text import blaming, quoted
 from lbag.network.shape import parts_of
 from lbag_client.models import NetworkDocument
 
@@ -73,14 +74,15 @@ def _is_our_own(parsed: Parsed) -> bool:
     if parsed.syntax not in ("json", "yaml") or not isinstance(tree, dict):
         return False
     first = nodes[0] if isinstance(nodes := tree.get("nodes"), list) and nodes else None
-    equipped = "wavelengths" in tree or (isinstance(first, dict) and "transmitters" in first)
-    return equipped and not tree.keys() & {"graph", "directed", "elements", "edges"}
+    equipped = tree.keys() & {"wavelengths", "capacity", "unit_gbps", "grid", "max_reach_km"} or (
+        isinstance(first, dict) and "transmitters" in first
+    )
+    return bool(equipped) and not tree.keys() & {"graph", "directed", "elements", "edges"}
 
 
 def _our_own(parsed: Parsed, equipment: Equipment, how: Reading, notes: Notes) -> NetworkDocument:
     fields: dict[str, Any] = parsed.tree
-    if how.add_missing_nodes:
-        _add_missing_nodes(fields, notes)
+    _add_missing_nodes(fields, how, notes)
     if (how.directed, how.coordinates, how.length_field, how.length_unit) != (None,) * 4:
         notes.add("a network document states its directions, coordinates and lengths itself")
     equip(fields, equipment, notes)
@@ -89,13 +91,21 @@ def _our_own(parsed: Parsed, equipment: Equipment, how: Reading, notes: Notes) -
     return NetworkDocument.model_validate_json(json.dumps(fields), strict=True)
 
 
-def _add_missing_nodes(fields: dict[str, Any], notes: Notes) -> None:
+def _add_missing_nodes(fields: dict[str, Any], how: Reading, notes: Notes) -> None:
     try:
         known = {node["id"] for node in fields["nodes"]}
-        ends = dict.fromkeys(link[end] for link in fields["links"] for end in ("source", "target"))
+        ends = {
+            link[end]: f"links[{index}].{end}"
+            for index, link in enumerate(fields["links"])
+            for end in ("source", "target")
+        }
     except (KeyError, TypeError):
         return  # Validation says what is wrong.
-    for end in ends:
+    for end, where in ends.items():
         if end not in known:
+            if not how.add_missing_nodes:
+                raise InvalidInput(
+                    where, f"{quoted(end)} is not among the nodes; --add-missing-nodes adds it"
+                )
             notes.add("nodes added, because links name them", str(end))
             fields["nodes"].append({"id": end})

@@ -19,6 +19,10 @@ class NumberStyle:
     sure: bool = False
 
     @classmethod
+    def asked(cls, decimal: str | None) -> "NumberStyle":
+        return cls("," if decimal == "comma" else ".", sure=bool(decimal))
+
+    @classmethod
     def shown_by(cls, cells: Iterable[str], likely: str) -> "NumberStyle":
         marks = set(map(_mark_shown, cells)) - {""}
         return cls(marks.pop(), sure=True) if len(marks) == 1 else cls(likely)

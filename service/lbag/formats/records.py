@@ -43,6 +43,8 @@ def scalar_text(value: object) -> str:
     """A spreadsheet's 7.0 is the name 7."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    if isinstance(value, list):  # A tuple, by which networkx names the nodes of a grid.
+        return ",".join(map(scalar_text, value))
     return "" if value is None else tidy(str(value))
 
 
@@ -85,6 +87,15 @@ class Record:
 
     def text(self, *names: str) -> str:
         return scalar_text(self.value(*names))
+
+    def key(self, *names: str) -> str:
+        """Like `need`, for what names a node."""
+        parts = next(filter(None, map(self.values, names)), [])
+        return (
+            scalar_text(parts)
+            if parts[1:] and not isinstance(self.raw, Element)
+            else self.need(*names)
+        )
 
     def need(self, *names: str) -> str:
         return self.text(*names) or self.refuse(f"it has no {names[0]}")

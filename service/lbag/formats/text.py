@@ -51,6 +51,10 @@ def encoding_of(file: BinaryIO, notes: Notes) -> str:
         for _ in codecs.iterdecode(iter(partial(file.read, _CHUNK_BYTES), b""), "utf-8"):
             pass
     except UnicodeDecodeError:
+        file.seek(0)
+        sample = file.read(_CHUNK_BYTES).decode(errors="replace")
+        if 2 * sample.count("\ufffd") < len(sample) - len(sample.encode("ascii", "ignore")):
+            return "utf-8"  # With a stray byte, which is better named than read as something else.
         if (declared := _DECLARED.match(start)) and not declared[1].lower().startswith(b"utf"):
             return declared[1].decode()
         notes.add("it is not UTF-8, so it is read as Windows-1252; --encoding names another")

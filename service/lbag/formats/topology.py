@@ -62,3 +62,4 @@ class Topology:
     equipment: dict[str, Any] = field(default_factory=dict)
     demands: Iterable[ListedDemand] = ()
     """Read only when they are wanted, so that a fault in them does not keep the network out."""
+    demand_notes: list[str] = field(default_factory=list)

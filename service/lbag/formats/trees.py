@@ -21,9 +21,18 @@ _GML_KEY = re.compile(r"[^\W\d][\w.-]*")
 _HTML_ENTITY = re.compile(r"&(#x?[0-9a-fA-F]{1,6}|\w{1,10});")
 
 
+def _without_loss(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """A field that comes twice would silently drop a whole list."""
+    fields = dict(pairs)
+    for name, value in pairs if len(fields) < len(pairs) else ():
+        if isinstance(value, list) and value != fields[name]:
+            raise InvalidInput("", f"the field {quoted(name)} comes twice; join the two lists")
+    return fields
+
+
 def parse_json(text: str) -> Any:
     try:
-        tree = json.loads(text)
+        tree = json.loads(text, object_pairs_hook=_without_loss)
     except RecursionError:
         refuse_depth()
     except json.JSONDecodeError as error:
@@ -49,6 +58,10 @@ class _TextLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignor
         first: [(tag, rule) for tag, rule in rules if tag.endswith((":null", ":merge"))]
         for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        _without_loss([(key.value, value.value) for key, value in node.value if key.id == "scalar"])
+        return super().construct_mapping(node, deep)
 
 
 def parse_yaml(text: str) -> Any:
@@ -78,6 +91,9 @@ def _check_yaml_size(text: str) -> None:
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, before = opened.pop()
             sizes[anchor] = values + repeated - before
+        elif isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = len(event.value) // 20
+            repeated += sizes[event.anchor]  # So a long text counts in whatever holds it.
         elif isinstance(event, yaml.AliasEvent):
             repeated += sizes.get(event.anchor, 0)
             if repeated > _MOST_REPEATED_VALUES:

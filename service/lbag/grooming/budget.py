@@ -47,10 +47,11 @@ class Budgets:
                 self._shared = None
 
     @contextmanager
-    def one(self) -> Iterator[Budget]:
+    def one(self, *, only_routine: bool = False) -> Iterator[Budget]:
         extra = (
             STEPS_FOR_A_REQUEST if self._shared is None else min(self._shared, STEPS_FOR_A_REQUEST)
         )
+        extra *= not only_routine
         budget = Budget(self._routine + extra)
         try:
             yield budget

@@ -2,6 +2,7 @@
 
 from lbag.errors import InvalidInput, listed
 from lbag.formats.files import Parsed
+from lbag.formats.numbers import NumberStyle
 from lbag.formats.readers import edge_list, gnpy, gnpy_workbook, graphs, ietf, net2plan, sndlib
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record
@@ -15,10 +16,11 @@ def read_topology(parsed: Parsed, how: Reading, notes: Notes) -> Topology:
         if gnpy_workbook.recognizes(parsed.tables):
             return gnpy_workbook.read(parsed.tables, how, notes)
         return edge_list.read(parsed.tables, how, notes)
+    style = NumberStyle.asked(how.decimal)
     if isinstance(parsed.tree, list):
-        return edge_list.read_objects(Record({"links": parsed.tree}), how, notes)
+        return edge_list.read_objects(Record({"links": parsed.tree}, style=style), how, notes)
 
-    root = Record(parsed.tree)
+    root = Record(parsed.tree, style=style)
     network = root.child("network")
     if parsed.syntax == "gml":
         return graphs.read_gml(root, how, notes)

@@ -9,18 +9,20 @@ from lbag.formats.records import Record, scalar_text
 from lbag.formats.topology import Edge, Site
 from lbag.formats.trees import parse_json
 
-SOURCES = (
-    *("source", "src", "from", "origin", "sourcenode", "srcnode", "fromnode", "sourceid"),
-    *("sourcesite", "fromsite", "nodea", "sitea", "aend", "anode", "asite", "enda", "node1"),
-    *("site1", "city1", "citya", "ingress", "start", "origem", "origen", "origine", "quelle"),
-    *("von", "a", "u"),
-)
-TARGETS = (
-    *("target", "destination", "dst", "dest", "to", "targetnode", "destinationnode", "dstnode"),
-    *("destnode", "tonode", "targetid", "destinationid", "targetsite", "destinationsite", "tosite"),
-    *("nodez", "nodeb", "sitez", "siteb", "zend", "bend", "znode", "bnode", "zsite", "bsite"),
-    *("endb", "endz", "node2", "site2", "city2", "cityb", "egress", "end", "sink", "tgt"),
-    *("destino", "destinazione", "ziel", "nach", "z", "b", "v"),
+# In pairs, and the least mistakable first: From and To can be dates.
+_ENDS = """
+    source:target  source:destination  src:dst  src:dest  src:tgt  sourcenode:targetnode
+    sourcenode:destinationnode  srcnode:dstnode  srcnode:destnode  fromnode:tonode
+    sourceid:targetid  sourceid:destinationid  sourcesite:targetsite  sourcesite:destinationsite
+    fromsite:tosite  nodea:nodez  nodea:nodeb  sitea:sitez  sitea:siteb  aend:zend  aend:bend
+    anode:znode  anode:bnode  asite:zsite  asite:bsite  enda:endb  enda:endz  node1:node2
+    site1:site2  city1:city2  citya:cityb  nodei:nodej  ingress:egress  origin:sink
+    origem:destino  origen:destino  origine:destinazione  quelle:ziel  from:to  von:nach
+    start:end  a:z  a:b  u:v  i:j
+"""
+SOURCES, TARGETS = (
+    tuple(dict.fromkeys(names))
+    for names in zip(*(pair.split(":") for pair in _ENDS.split()), strict=True)
 )
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "lng", "long")
@@ -50,8 +52,8 @@ def edge_of(record: Record, how: Reading, notes: Notes) -> Edge:
             notes.add(f"the links' {dropped!r} is not read; --wavelengths and --capacity set all")
     reserved = _items(record, "reservedwavelengths")
     return Edge(
-        record.need(*SOURCES),
-        record.need(*TARGETS),
+        record.key(*SOURCES),
+        record.key(*TARGETS),
         record.where,
         length_km(record, how, notes),
         id=record.text("link", "linkid", "id"),
@@ -80,7 +82,7 @@ def _items(record: Record, name: str) -> list[str]:
     ):
         inner = nested(record, name)
         values = inner if isinstance(inner, list) else re.split("[;,|]", values[0])
-    return list(filter(None, map(scalar_text, values)))
+    return [text for text in map(scalar_text, values) if text not in ("", "_networkx_list_start")]
 
 
 def given(**fields: object) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
 
 from lbag.errors import InvalidInput
 from lbag.formats.numbers import is_number
@@ -9,7 +11,7 @@ from lbag.formats.readers.attributes import SOURCES, TARGETS
 from lbag.formats.readers.gnpy import OPTICAL_SETTINGS
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record, plain_name, scalar_text
-from lbag.formats.tables import Cell, Row, Table
+from lbag.formats.tables import Cell, Row, Table, note_title
 from lbag.formats.text import quoted
 from lbag.formats.topology import DemandUnit, ListedDemand
 from lbag.network.rates import gbps_of
@@ -57,11 +59,16 @@ def read(
     named = [table for table in tables if re.search("service|demand|traffic", table.name, re.I)]
     table = next(iter([t for t in named if t in lists] + lists + named), tables[0])
     if tables[1:]:
-        notes.add(f"the demands are read from sheet {table.name!r}; --sheet names another")
+        notes.add(f"the demands are read from sheet {table.name!r}; --demand-sheet names another")
     if table not in lists and not how.columns and (cells := _matrix(table, nodes, known, notes)):
         return cells
     usual = ("source", "destination", "bandwidth")
-    return (demand_of(row, notes) for row in table.listing((SOURCES, TARGETS), usual, how, notes))
+    return (
+        demand_of(row, notes)
+        for row in table.listing(
+            (SOURCES, TARGETS), usual, ("--demand-columns", how.columns), notes
+        )
+    )
 
 
 def demand_of(row: Record, notes: Notes) -> ListedDemand:
@@ -71,7 +78,7 @@ def demand_of(row: Record, notes: Notes) -> ListedDemand:
     ends = row.need(*SOURCES), row.need("destination", *TARGETS)
     name = min((name for name in filled if name in _AMOUNTS), key=_RANK.__getitem__, default="")
     if not name:
-        row.refuse("it has no bandwidth; if a column holds it, name them all with --columns")
+        row.refuse("it has no bandwidth; if a column holds it, name them all with --demand-columns")
     amount, unit = _amount(row, row.value(name), _AMOUNTS[name])
     unmet = [_GNPY_COLUMNS.get(n, f"the column {n!r}") for n in reversed(filled) if n != name]
     return ListedDemand(
@@ -95,15 +102,37 @@ def _amount(row: Record, cell: Cell, unit: DemandUnit | None) -> tuple[float, De
     return row.parse(cell, "the bandwidth"), unit
 
 
+def _is_title(row: Row, width: int, known: Collection[str]) -> bool:
+    first = scalar_text(row.cells[0])
+    return (
+        len(row.cells) < min(3, width)
+        and first not in _BLANKS
+        and first not in known
+        and not is_number(first)
+    )
+
+
 def _matrix(
     table: Table, nodes: Sequence[str], known: Collection[str], notes: Notes
 ) -> Iterator[ListedDemand] | None:
     """None if the table is a list. Rows are sources."""
-    rows = table.rows
-    while rows and len(rows[0].cells) == 1 and not is_number(str(rows[0].cells[0])):
-        rows = rows[1:]
-    if not rows:
+    widest = max((len(row.cells) for row in table.rows), default=0)
+    titles = list(takewhile(lambda row: _is_title(row, widest, known), table.rows))
+    rows = table.rows[len(titles) :]
+    cells = _bare_matrix(replace(table, rows=rows), nodes, known, notes) if rows else None
+    if cells is None:
         return None
+    note_title(titles, notes)
+    headings = [str(cell) for row in titles for cell in row.cells] + [str(rows[0].cells[0])]
+    words = (word for text in headings if text not in known for word in text.split() if word[2:])
+    unit = next((named for word in words if (named := unit_named(word))), None)
+    return (replace(cell, unit=cell.unit or unit) for cell in cells)
+
+
+def _bare_matrix(
+    table: Table, nodes: Sequence[str], known: Collection[str], notes: Notes
+) -> Iterator[ListedDemand] | None:
+    rows = table.rows
     top, side = [scalar_text(c) for c in rows[0].cells], [scalar_text(r.cells[0]) for r in rows]
     width, count = max(len(row.cells) for row in rows), len(nodes)
 
@@ -129,7 +158,7 @@ def _matrix(
         raise InvalidInput(
             table.where(body[0]),
             f"a matrix with no names needs a row and a column for each of the {count} nodes, "
-            f"and this is {len(body)} by {width}; for a list, name its columns with --columns",
+            f"and this is {len(body)} by {width}; a list needs --demand-columns",
         )
     notes.add("the matrix names no nodes, so its rows and columns are in the network's order")
     return _cells(table, nodes, nodes, body, numbered)

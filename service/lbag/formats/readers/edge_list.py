@@ -1,15 +1,20 @@
 """Lists of links, as CSV, plain text or a sheet, with a sheet of nodes if there is one."""
 
 import ast
+import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from lbag.errors import InvalidInput
+from lbag.formats.lengths import is_length
 from lbag.formats.readers.attributes import LATITUDES, SOURCES, TARGETS, edge_of, site_of
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record, plain_name, scalar_text
-from lbag.formats.tables import Row, Table
+from lbag.formats.tables import Table
 from lbag.formats.topology import Edge, Site, Topology
 
 _NODES = ("id", "node", "nodeid", "site", "name", "nodename", "sitename", "city")
+_READ = ("id", "link", "linkid", "fibers", "fibres", "srlg", "srlgs", "bidirectional", "unit")
 
 
 def read(tables: list[Table], how: Reading, notes: Notes) -> Topology:
@@ -17,15 +22,31 @@ def read(tables: list[Table], how: Reading, notes: Notes) -> Topology:
     links = next((t for t in lists if plain_name(t.name) in ("links", "edges")), lists[0])
     if tables[1:]:
         notes.add(f"the links are read from sheet {links.name!r}; --sheet names another")
+    counts, links = _without_counts(links)
     if links.rows and str(links.rows[0].cells[-1]).endswith("}"):
-        records = _networkx_rows(links)
+        records = list(_networkx_rows(links))
     else:
-        records = links.listing((SOURCES, TARGETS), ("source", "target", "length"), how, notes)
+        _refuse_a_matrix(links, how)
+        usual, named = ("source", "target", "length"), ("--columns", how.columns)
+        records = list(links.listing((SOURCES, TARGETS), usual, named, notes))
     topology = _from_records(records, how, notes)
-    _compare_with_counts(links, topology, notes)
-    for table in tables:
-        header = table.header(_NODES, (*LATITUDES, "transceivers", "transmitters"))
-        if table is not links and header is not None:
+    for what, stated, found in zip(
+        ("nodes", "links"), counts, (len(topology.sites), len(records)), strict=False
+    ):
+        if stated != str(found):
+            notes.add(f"it says that it has {stated[:20]} {what}, but lists {found}")
+    for name in records[0].fields if records else ():
+        if name not in (
+            *SOURCES,
+            *TARGETS,
+            *_READ,
+            plain_name(how.length_field or ""),
+        ) and not is_length(name):
+            notes.add("columns not read; --length-field takes one for the length", name)
+    for table in (table for table in tables if table is not links):
+        is_of_nodes = plain_name(table.name) in ("nodes", "sites")
+        header = table.header(_NODES, _NODES if is_of_nodes else (*LATITUDES, "transceivers"))
+        if header is not None:
             topology.sites = [site_of(row, row.need(*_NODES)) for row in table.under(header)]
             topology.coordinates = "degrees"
     return topology
@@ -46,8 +67,14 @@ def _sites_named_by(edges: list[Edge], notes: Notes) -> list[Site]:
     sites = {end: Site(end, edge.where) for edge in edges for end in (edge.source, edge.target)}
     spellings: dict[str, str] = {}
     for name in sites:
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
-            notes.add("nodes kept apart, though only their case differs", f"{other} and {name}")
+        if (
+            other := spellings.setdefault(
+                unicodedata.normalize("NFKC", name).casefold().strip("."), name
+            )
+        ) != name:
+            notes.add(
+                "nodes kept apart, though their names are nearly the same", f"{other} and {name}"
+            )
     if all(name.isdecimal() for name in sites):  # The order that a matrix with no header has.
         return sorted(sites.values(), key=lambda site: (len(site.key), site.key))
     return list(sites.values())
@@ -65,14 +92,24 @@ def _networkx_rows(table: Table) -> Iterator[Record]:
         yield Record(fields, ends.where)
 
 
-def _compare_with_counts(table: Table, topology: Topology, notes: Notes) -> None:
-    """Some lists start with a count of nodes and a count of links, which show a cut-off file."""
-    counts = [scalar_text(row.cells[0]) for row in table.rows[:3] if _is_count(row)]
-    found = [str(len(topology.sites)), str(len(topology.edges))]
-    for what, stated, listed in zip(("nodes", "links"), counts, found, strict=False):
-        if len(counts) == 2 and stated != listed:
-            notes.add(f"it says that it has {stated[:20]} {what}, but lists {listed}")
+def _without_counts(table: Table) -> tuple[list[str], Table]:
+    """Some lists start with a count of nodes and a count of links, on one line or two."""
+    for lines in (2, 1):
+        counts = [scalar_text(cell) for row in table.rows[:lines] for cell in row.cells]
+        rest = table.rows[lines:]
+        if rest and len(counts) == 2 and all(map(str.isdecimal, counts)):
+            nodes = {cell for row in rest for cell in row.cells[:2]}
+            if lines == 2 or counts == [str(len(nodes)), str(len(rest))]:
+                return counts, replace(table, rows=rest)
+    return [], table
 
 
-def _is_count(row: Row) -> bool:
-    return len(row.cells) == 1 and scalar_text(row.cells[0]).isdecimal()
+def _refuse_a_matrix(table: Table, how: Reading) -> None:
+    rows = table.rows[bool(table.rows and table.rows[0].cells[0] == "") :]
+    margin = len(table.rows) - len(rows)
+    diagonal = [scalar_text(row.cells[i : i + 1]) for i, row in enumerate(rows, margin)]
+    if len(rows) > 2 and set(diagonal) == {"0"} and not how.columns:
+        raise InvalidInput(
+            table.where(rows[0]),
+            "this is a matrix, and a network is a list of links; if it is one, use --columns",
+        )

@@ -13,6 +13,7 @@ from lbag.formats.topology import Edge, ListedDemand, Site, Topology
 
 OPTICAL_SETTINGS = "transceiver type, mode, spacing or power"
 
+_KINDS = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "fused", "multiband_amplifier")
 _ROLE = re.compile(r"^(roadm|trx)[ _-]+(?=.)", re.IGNORECASE)
 
 
@@ -28,6 +29,9 @@ def read(root: Record, how: Reading, notes: Notes) -> Topology:
             element.refuse(f"the uid {quoted(uid)} is used twice")
     following = _connections(root, elements, how, notes)
     kinds = {uid: element.need("type").split(":")[-1].lower() for uid, element in elements.items()}
+    for uid, kind in kinds.items():
+        if kind not in _KINDS:  # It may be a misspelled fiber, whose length would be lost.
+            notes.add("elements of an unknown type, read as having no length", uid)
     if "roadm" not in kinds.values() and not how.add_missing_nodes:
         root.refuse(
             "it has no ROADM, so no nodes and no links; "

@@ -27,13 +27,13 @@ class _Span(NamedTuple):
 
 
 def recognizes(sheets: list[Table]) -> bool:
-    return len(sheets) > 1 and all(
-        any(sheet.header(*columns) is not None for sheet in sheets) for columns in (_NODES, _LINKS)
-    )
+    named = {sheet.name.lower(): sheet for sheet in sheets}
+    wanted = {"nodes": _NODES, "links": _LINKS}
+    return all(name in named and named[name].header(*wanted[name]) is not None for name in wanted)
 
 
 def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
-    rows = list(_rows(sheets, _NODES))
+    rows = list(_rows(sheets, "nodes", _NODES))
     sites = [site_of(row, row.need("city")) for row in rows]
     kinds = {site.key: row.text("type").upper() for site, row in zip(sites, rows, strict=True)}
     spans_from = _spans(sheets, how, notes)
@@ -61,17 +61,14 @@ def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
     return Topology("a GNPy workbook", "", sites, edges, directed=True, coordinates="degrees")
 
 
-def _rows(sheets: list[Table], columns: tuple[list[str], ...]) -> Iterator[Record]:
-    # The sheet Eqpt has the columns Node A and Node Z too.
-    for sheet in sorted(sheets, key=lambda sheet: sheet.name.lower() not in ("nodes", "links")):
-        if (header := sheet.header(*columns)) is not None:
-            yield from sheet.under(header)
-            return
+def _rows(sheets: list[Table], name: str, columns: tuple[list[str], ...]) -> Iterator[Record]:
+    sheet = next(sheet for sheet in reversed(sheets) if sheet.name.lower() == name)
+    return sheet.under(sheet.header(*columns) or 0)
 
 
 def _spans(sheets: list[Table], how: Reading, notes: Notes) -> dict[str, list[_Span]]:
     spans_from: dict[str, list[_Span]] = defaultdict(list)
-    for row in _rows(sheets, _LINKS):
+    for row in _rows(sheets, "links", _LINKS):
         a, z = row.need("nodea"), row.need("nodez")
         east = length_km(row, how, notes)
         if east is None:

@@ -7,6 +7,8 @@ from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record, scalar_text
 from lbag.formats.topology import ListedDemand, Topology
 
+_MOST_DEFAULT_CHARACTERS = 1_000  # Every element gets them all.
+
 
 def read_gml(root: Record, how: Reading, notes: Notes) -> Topology:
     graph = _first_graph(root, notes)
@@ -30,11 +32,11 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
             name = names.get(record.text("key"), record.text("key"))
             if name not in ("source", "target", "id"):
                 fields[name] = data.text
-            drawn = record.child("shapenode").text("nodelabel")  # As yEd saves it.
-            fields |= {"name": drawn} if drawn else {}
+            for shape in record.fields if data.keys() - {"key"} else ():  # As yEd saves it.
+                fields |= given(name=record.child(shape).text("nodelabel"))
         if "graph" in element:
             notes.add("graphs inside nodes, dropped", fields["id"])
-        return Record(fields, element.where)
+        return Record(fields, element.where, element.style)
 
     def elements(kind: str) -> Iterator[Record]:
         defaults = {
@@ -42,8 +44,10 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
             for key in keys
             if key.text("for") in (kind, "all", "") and key.text("default")
         }
-        if len(defaults) > 100:
-            root.refuse("it has more than the limit of 100 keys with defaults")
+        if sum(len(text) + 10 for text in defaults.values()) > _MOST_DEFAULT_CHARACTERS:
+            root.refuse(
+                f"the defaults of its keys are over {_MOST_DEFAULT_CHARACTERS:,} characters"
+            )
         return (with_data(element, defaults) for element in graph.children(kind))
 
     graph = _first_graph(root, notes)
@@ -59,7 +63,7 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
 def read_node_link(root: Record, how: Reading, notes: Notes) -> Topology:
     """As networkx, XLRON, TopoHub and Flex Net Sim write it."""
     nodes = (
-        Record(node if isinstance(node, dict) else {"id": node}, f"nodes[{index}]")
+        Record(node if isinstance(node, dict) else {"id": node}, f"nodes[{index}]", root.style)
         for index, node in enumerate(root.values("nodes"))
     )
     graph = root.child("graph")
@@ -94,7 +98,7 @@ def _read(
 ) -> Topology:
     topology = Topology(format, graph.text("name", "label", "network"))
     for node in nodes:
-        topology.sites.append(site_of(node, node.need("id", "name", "label")))
+        topology.sites.append(site_of(node, node.key("id", "name", "label")))
         if any(name in node for name in LATITUDES):
             topology.coordinates = "degrees"
     topology.edges = [edge_of(edge, how, notes) for edge in edges]

@@ -36,9 +36,20 @@ def read(network: Record, how: Reading, notes: Notes) -> Topology:
         if virtual.isdisjoint(ends):
             length = length_km(link, how, notes)
             topology.edges.append(Edge(*ends, link.where, length, srlgs=groups[link.text("id")]))
+    holder = network.child("demandset") if "demandset" in network else layer
+    if others := [
+        other
+        for other in network.children("layer")
+        if "demand" in other and other.raw is not layer.raw
+    ]:
+        holder = holder if "demand" in holder or how.layer else others[0]
+        remark = (
+            f"the demands are those of layer {holder.text('name')!r}; --demand-sheet names another"
+        )
+        topology.demand_notes.append(remark)
     topology.demands = (
         demand
-        for demand in _demands(network.child("demandset") if "demandset" in network else layer)
+        for demand in _demands(holder)
         if virtual.isdisjoint((demand.source, demand.destination))
     )
     return topology
