@@ -43,6 +43,7 @@ def test_lists(text, saved):
         "Busy hour\nfrom/to" + MATRIX.replace(",0", ",-"),
         MATRIX.replace(",", ";").replace(".", ",").replace(";0", ";"),
         MATRIX[1:],
+        MATRIX.upper(),
         "Traffic matrix,2024\n" + MATRIX,
         "Köln,São Paulo,Oslo\n" + BARE,
         MATRIX.partition("\n")[2],

@@ -1,6 +1,7 @@
 """Demands from any file, matched to a network and sized in its units."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -62,11 +63,14 @@ def read_demands(
     """With what the user should be told. As shares of traffic, their sizes do not matter."""
     notes, document = Notes(), network.document
     ids = [node.id for node in document.nodes]
-    own = {tidy(id): id for id in ids} | {id: id for id in ids}
+    recased = _in_other_cases(ids)
+    own = recased | {tidy(id): id for id in ids} | {id: id for id in ids}
     demands: list[Demand] = []
     with blaming(source):
         found = list(_listed(parse(source, how, notes), ids, network.aliases | own, how, notes))
         known = _naming(found, own, network.aliases, notes)
+        for name in sorted(recased.keys() & {n for d in found for n in (d.source, d.destination)}):
+            notes.add("names matched in another case", name)
         for listed in found:
             for what in listed.unmet:
                 notes.add(f"not honored: {what}", listed.id or listed.where)
@@ -83,6 +87,16 @@ def read_demands(
     if not any(d.bidirectional or (d.destination, d.source) in ways for d in demands):
         notes.add("each demand goes one way, and none has its reverse; --both-ways adds them")
     return demands, notes.lines()
+
+
+def _in_other_cases(ids: list[str]) -> dict[str, str]:
+    uses = Counter(id.casefold() for id in ids)
+    return {
+        other: id
+        for id in ids
+        for other in (id.upper(), id.lower(), id.title())
+        if uses[id.casefold()] == 1 and other != id
+    }
 
 
 def _naming(
