@@ -34,5 +34,6 @@ def test_serve_and_traffic_run_from_an_install(source, tmp_path):
         options = ["--load", 900, "--requests", 200, "--seed", 1, "--json"]
         traffic = run_lbag("traffic", "--url", server.url, *options, **installed)
         assert httpx.get(f"{server.url}/docs").is_success
+        assert httpx.get(f"{server.url}/console/main.js").is_success
 
     assert json.loads(traffic.stdout)["requests"] == 200

@@ -62,6 +62,8 @@ def create_app(service: Service, role: AbstractAsyncContextManager[None]) -> Fas
         # One flat list, because each included router adds to the cost of every request.
         routes=[route for resource in _RESOURCES for route in resource.router.routes],
         lifespan=lambda _: role,
+        # We have our own metrics, and looking for OpenTelemetry costs something on every request.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,

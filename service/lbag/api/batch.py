@@ -9,12 +9,14 @@ from lbag.api.paths import SEARCH_ERRORS, computed
 from lbag.api.problems import documented, problem_of, problem_reply
 from lbag.api.replies import json_reply
 from lbag.api.routing import new_router
-from lbag.api.service import service_of
+from lbag.api.service import Service, service_of
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.views import View
 from lbag.errors import LbagError
 from lbag_client.models import BatchResult, Operation
 from lbag_client.models._requests import BatchRequest
+
+_QUICK_WORK = 5_000  # Operations times bundles: over in some milliseconds, so not worth a thread.
 
 router = new_router("connections")
 
@@ -56,15 +58,27 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
             return problem_reply(undone.problem)
         return json_reply({"revision": engine.revision, "results": results})
 
-    reply = await service.sequencer.write(run, slow=True)
+    reply = await service.sequencer.write(run, slow=_may_take_long(service, body))
     offers.count()
     return reply
+
+
+def _may_take_long(service: Service, batch: BatchRequest) -> bool:
+    sequencer = service.sequencer
+    return (
+        len(batch.operations) * len(sequencer.engine.state.network.bundles) > _QUICK_WORK
+        or sequencer.may_restore
+        or any(
+            op.compute or (op.connect and service.may_take_long(op.connect, sequencer))
+            for op in batch.operations
+        )
+    )
 
 
 def _apply(engine: JournaledEngine, operation: Operation, offers: Offers, now: float) -> View:
     try:
         if operation.connect:
-            status, connection = offers.connect(engine, operation.connect, now)
+            status, _, connection = offers.connect(engine, operation.connect, now)
             return {"status": status, "connection": connection}
         if operation.compute:
             return {"status": 200, "computed": computed(offers.service, engine, operation.compute)}

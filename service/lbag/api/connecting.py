@@ -3,9 +3,11 @@
 import time
 from dataclasses import dataclass, field
 
+import orjson
+
 from lbag.api.service import Service
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import View, describe_connection
+from lbag.engine.views import describe_connection
 from lbag.errors import Blocked
 from lbag_client.models import ConnectionRequest
 
@@ -21,8 +23,8 @@ class Offers:
 
     def connect(
         self, engine: JournaledEngine, asked: ConnectionRequest, now: float
-    ) -> tuple[int, View]:
-        """The status, which is 200 for a retry, and the connection."""
+    ) -> tuple[int, str, orjson.Fragment]:
+        """The status, which is 200 for a retry, and the connection's id and JSON."""
         state = engine.state
         revision = state.revision
         request = self.service.defaults.resolve(
@@ -38,10 +40,14 @@ class Offers:
             raise
         finally:
             self.service.metrics.compute_seconds.observe(time.perf_counter() - started)
+        view = orjson.Fragment(
+            orjson.dumps(describe_connection(connection), option=orjson.OPT_UTC_Z)
+        )
         if state.revision == revision:
-            return 200, describe_connection(connection)
+            return 200, connection.id, view
+        engine.share_with_its_event(view)
         self.outcomes.append((request.bandwidth, None))
-        return 201, describe_connection(connection)
+        return 201, connection.id, view
 
     def forget_the_carried(self) -> None:
         self.outcomes = [outcome for outcome in self.outcomes if outcome[1]]

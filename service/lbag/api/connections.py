@@ -47,15 +47,15 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
     service = service_of(request)
     sequencer, offers = service.sequencer, Offers(service)
     try:
-        status, connection = await sequencer.write(
+        status, id, connection = await sequencer.write(
             lambda engine: offers.connect(engine, body, sequencer.clock()),
-            slow=service.may_take_long(body),
+            slow=service.may_take_long(body, sequencer),
         )
     except Blocked:
         offers.count()
         raise
     offers.count()
-    location = f"/v1/connections/{quote(connection['id'], safe='')}"
+    location = f"/v1/connections/{quote(id, safe='')}"
     return json_reply(connection, status, {"Location": location})
 
 

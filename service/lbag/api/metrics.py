@@ -1,22 +1,39 @@
 """What the service counts and times, for Prometheus."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from itertools import accumulate
 
 from prometheus_client import (
     CollectorRegistry,
-    Histogram,
     Metric,
     ProcessCollector,
     generate_latest,
 )
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
 from lbag.engine.views import View
 from lbag_client.traffic._tally import Tally
 
 _BUCKETS = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
+
+
+class Timings:
+    """A histogram without the locks of the library's own, which cost as much as a short search."""
+
+    def __init__(self) -> None:
+        self._counts, self._seconds = [0] * (len(_BUCKETS) + 1), 0.0
+
+    def observe(self, seconds: float) -> None:
+        self._counts[bisect_left(_BUCKETS, seconds)] += 1
+        self._seconds += seconds
+
+    def as_metric(self, name: str, meaning: str) -> Metric:
+        limits = [*(str(float(limit)) for limit in _BUCKETS), "+Inf"]
+        buckets = list(zip(limits, accumulate(self._counts), strict=True))
+        return HistogramMetricFamily(name, meaning, buckets, self._seconds)
 
 
 class Metrics(Collector):
@@ -27,13 +44,9 @@ class Metrics(Collector):
         self.http_requests: Counter[tuple[str, int]] = Counter()  # By operation and status.
         self._usage: View | None = None
         self._registry = CollectorRegistry()
-        self.compute_seconds = self._histogram("compute", "Finding a path, or why there is none")
-        self.commit_seconds = self._histogram("commit", "Storing one group of changes")
+        self.compute_seconds, self.commit_seconds = Timings(), Timings()
         ProcessCollector(registry=self._registry)
         self._registry.register(self)
-
-    def _histogram(self, name: str, meaning: str) -> Histogram:
-        return Histogram(f"lbag_{name}_seconds", meaning, buckets=_BUCKETS, registry=self._registry)
 
     def text(self, usage: View | None) -> bytes:
         """`usage` is None on a standby."""
@@ -52,6 +65,8 @@ class Metrics(Collector):
         )
         for reason, count in tally.reasons.items():
             blocked.add_metric([reason], count)
+        yield self.compute_seconds.as_metric("lbag_compute_seconds", "Finding a path, or why not")
+        yield self.commit_seconds.as_metric("lbag_commit_seconds", "Storing one group of changes")
         yield answered
         yield blocked
         yield CounterMetricFamily(

@@ -1,5 +1,7 @@
 """`/v1/paths`"""
 
+import time
+
 from fastapi import Request, Response
 
 from lbag.api.bodies import BODY_ERRORS
@@ -20,16 +22,20 @@ router = new_router("paths")
 async def compute_path(request: Request, body: PathRequest) -> Response:
     """Find the path that a connection would get, and change nothing."""
     service = service_of(request)
-    return await service.sequencer.read(
+    sequencer = service.sequencer
+    return await sequencer.read(
         lambda engine: json_reply(computed(service, engine, body)),
-        slow=bool(body.alternatives) or service.may_take_long(body),
+        slow=bool(body.alternatives) or service.may_take_long(body, sequencer),
     )
 
 
 def computed(service: Service, engine: JournaledEngine, asked: PathRequest) -> View:
     resolved = service.defaults.resolve(asked, engine.state.network.document)
-    with service.metrics.compute_seconds.time():
+    started = time.perf_counter()
+    try:
         plan = engine.plan(resolved, alternatives=asked.alternatives)
+    finally:
+        service.metrics.compute_seconds.observe(time.perf_counter() - started)
     reply: View = {"revision": engine.revision, "path": describe_path(plan.path)}
     if plan.backup:
         reply["backup"] = describe_path(plan.backup)

@@ -26,6 +26,9 @@ from lbag_client.models import NetworkDocument
 
 _LAST_READ_SECONDS = 2
 
+# Requests leave next to no cycles, so at the usual 700 the collector mostly works in vain.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+
 log = logging.getLogger("lbag")
 
 
@@ -75,6 +78,7 @@ def serve(
         url = _url_of(listener, listening)
         log.info("Open the console at %s/ or try the API at %s/docs", url, url)
         gc.freeze()  # Later collections need not walk the libraries again.
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
         server.run(sockets=[listener])
 
 

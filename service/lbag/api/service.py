@@ -40,8 +40,8 @@ class Service:
         history = History(state.revision, store.load_events(), self.event_history)
         return Sequencer(store, state, history, self.clock, self.metrics.commit_seconds.observe)
 
-    def may_take_long(self, asked: Traffic) -> bool:
-        network = self.sequencer.engine.state.network
+    def may_take_long(self, asked: Traffic, sequencer: Sequencer) -> bool:
+        network = sequencer.engine.state.network
         return (
             (asked.algorithm or self.defaults.algorithm) != Exact.name
             or asked.constraints is not None

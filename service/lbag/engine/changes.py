@@ -15,6 +15,8 @@ from lbag_client.models import NetworkDocument
 class Connected:
     connection: Connection
     set_up: list[Lightpath]
+    view: object = None
+    """The connection as its reply has described it, if one has, to be used again for its event."""
 
 
 @dataclass(slots=True)

@@ -1,6 +1,6 @@
 """A committed request."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.request import Request
@@ -26,6 +26,15 @@ class Connection:
     """Where a held move will take it, unless `move_expires_at` comes first."""
     move_expires_at: float | None = None
     reroutes: int = 0
+    segments: list[Segment] = field(init=False, repr=False)
+    """Of all its paths, in both directions."""
+
+    def __post_init__(self) -> None:
+        path = self.path
+        if path and path.reverse is self.backup is self.pending_path:  # All None, as most often.
+            self.segments = path.segments
+        else:
+            self.segments = [segment for path in self.paths for segment in path.both_ways]
 
     def on(self, path: Path | None, backup: Path | None) -> "Connection":
         """The same circuit on other paths, with no move under way."""
@@ -55,14 +64,6 @@ class Connection:
     @property
     def paths(self) -> list[Path]:
         return [path for path in (self.path, self.backup, self.pending_path) if path]
-
-    @property
-    def segments(self) -> list[Segment]:
-        """Of all its paths, in both directions."""
-        path = self.path
-        if path and path.reverse is self.backup is self.pending_path:  # All None, as most often.
-            return path.segments
-        return [segment for path in self.paths for segment in path.both_ways]
 
     @property
     def lightpaths(self) -> list[Lightpath]:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Self
 
-from lbag.engine.changes import Change, Reaction, Rerouted
+from lbag.engine.changes import Change, Connected, Reaction, Rerouted
 from lbag.engine.engine import Engine
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NotFound
@@ -58,6 +58,11 @@ class JournaledEngine(Engine):
         if links[index].reserved_wavelengths != wavelengths:
             links[index] = links[index].model_copy(update={"reserved_wavelengths": wavelengths})
             self.replace_network(document.model_copy(update={"links": links}))
+
+    def share_with_its_event(self, view: object) -> None:
+        """Of the connection that has just been made."""
+        if (journal := self._state.journal) and isinstance(journal[-1], Connected):
+            journal[-1].view = view
 
     def take_changes(self) -> list[Change]:
         changes, self._state.journal = self._state.journal, []

@@ -139,7 +139,7 @@ def describe_change(change: Change, revision: int) -> View:
         "type": "connection.created" if isinstance(change, Connected) else "connection.confirmed",
         "revision": revision,
         "connection_id": change.connection.id,
-        "connection": describe_connection(change.connection),
+        "connection": getattr(change, "view", None) or describe_connection(change.connection),
     }
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from lbag.errors import InvalidInput
 from lbag.formats.csv_output import from_text, writing_table
 from lbag.formats.reading import Notes
-from lbag.formats.text import blaming, encoding_of
+from lbag.formats.text import blaming, encoding_of, tidy
 from lbag_client.models import NetworkDocument
 from lbag_client.traffic import Arrival
 
@@ -97,6 +97,6 @@ def _bandwidth(cell: str, capacity: int, where: str) -> int:
 
 def _node(cell: str, nodes: set[str], where: str) -> str:
     name = from_text(cell)
-    if name not in nodes and (name := name.strip()) not in nodes:
+    if name not in nodes and (name := tidy(name)) not in nodes:
         raise InvalidInput(where, f"there is no node {name!r}")
     return name

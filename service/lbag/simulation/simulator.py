@@ -108,7 +108,8 @@ class _Simulator(Engine):
         answer: Callable[[Request, Query], Path | None] = state.groomer.answer
         if network.document.max_reach_km is not None:
             answer = self._within_reach
-        bandwidths = []
+        bandwidths, lightpaths = [], network.lightpaths
+        channels_seen = lightpaths_seen = virtual_hops = physical_hops = 0
         for arrival, number in zip(arrivals, self._numbers, strict=False):
             now, bandwidth = arrival.time, arrival.bandwidth
             while departures and departures[0][0] <= now:
@@ -117,8 +118,8 @@ class _Simulator(Engine):
                 counts.moves += len(self.reoptimize(max_moves=MAX_MOVES).moves)
                 self._next_reoptimization = now + self._period
             bandwidths.append(bandwidth)
-            counts.channels_seen += network.lit_channels
-            counts.lightpaths_seen += len(network.lightpaths)
+            channels_seen += network.lit_channels
+            lightpaths_seen += len(lightpaths)
 
             request, query = prepare(arrival.source, arrival.destination, bandwidth)
             path = answer(request, query)
@@ -130,9 +131,13 @@ class _Simulator(Engine):
             heappush(departures, (now + arrival.holding_time, number, connection.id))
             counts.bandwidth_time += bandwidth * arrival.holding_time
             for segment in path.segments:
-                counts.virtual_hops += 1
-                counts.physical_hops += len(segment.hops)
+                virtual_hops += 1
+                physical_hops += len(segment.hops)
         counts.offered.update(bandwidths)
+        counts.channels_seen += channels_seen
+        counts.lightpaths_seen += lightpaths_seen
+        counts.virtual_hops += virtual_hops
+        counts.physical_hops += physical_hops
 
     def _within_reach(self, request: Request, _: Query) -> Path | None:
         groomer = self.state.groomer

@@ -4,7 +4,7 @@ import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import starmap
+from itertools import chain, starmap
 from math import inf
 from secrets import token_hex
 from threading import RLock
@@ -36,6 +36,7 @@ from lbag_client.models import NetworkDocument
 _PROBE_BYTES = 64 << 10
 _PRUNE_EVERY_SECONDS = 1.0
 _EVENTS_IN_A_ROW = 1_000
+_ROWS_IN_A_STATEMENT = 200
 _KEYS_IN_A_STATEMENT = 10_000
 
 # The fence. In the same transaction as the changes, it lets in only the owner's next revisions.
@@ -198,8 +199,12 @@ class Store:
             self._events_pruned_to = oldest
 
     def _insert(self, table: Table, values: Sequence[tuple[Any, ...]]) -> None:
-        if values:
-            self._db.exec_driver_sql(self._inserts[table], values)
+        # Many rows to a statement: after each, this thread must win the GIL back from the loop.
+        head, keyword, row = self._inserts[table].partition(" VALUES ")
+        for start in range(0, len(values), _ROWS_IN_A_STATEMENT):
+            some = values[start : start + _ROWS_IN_A_STATEMENT]
+            statement = head + keyword + ", ".join([row] * len(some))
+            self._db.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
 
     def _delete(self, table: Table, keys: list[int]) -> None:
         for start in range(0, len(keys), _KEYS_IN_A_STATEMENT):
