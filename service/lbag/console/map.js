@@ -8,6 +8,7 @@ import { Viewport } from "./viewport.js";
 const USE_STEPS = [1e-9, 0.4, 0.7, 1];
 const DENSE_PIXELS = 36; // Of a typical link. Below it, lines are finer and names wait for a zoom.
 const NODES_IN_VIEW = 50;
+const SETTLE_MS = 120;
 const PARALLEL_PIXELS = 16;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -24,13 +25,12 @@ export class NetworkMap {
   #nodes = new Map();
   #links = new Map();
   #shown = {};
-  #frame = 0;
+  #placed = { scale: 1, shift: [0, 0] };
+  #settling = 0;
 
   constructor(choose) {
     this.choose = choose;
-    this.viewport = new Viewport(this.#element, () => {
-      this.#frame ||= requestAnimationFrame(() => this.#place());
-    });
+    this.viewport = new Viewport(this.#element, () => this.#follow());
     byId("zoom-in").onclick = () => this.viewport.zoom(1.6);
     byId("zoom-out").onclick = () => this.viewport.zoom(1 / 1.6);
     byId("zoom-fit").onclick = () => this.viewport.fit();
@@ -156,10 +156,23 @@ export class NetworkMap {
     return best;
   }
 
+  /** While the view moves, the last drawing is only stretched, which is smooth at any size. */
+  #follow() {
+    const zoom = this.viewport.scale / this.#placed.scale;
+    const [x, y] = this.viewport.shift.map((at, axis) => at - zoom * this.#placed.shift[axis]);
+    byId("drawing").style.transform = `translate(${x}px, ${y}px) scale(${zoom})`;
+    clearTimeout(this.#settling);
+    this.#settling = setTimeout(
+      () => this.#place(),
+      this.#nodes.size > NODES_IN_VIEW ? SETTLE_MS : 0,
+    );
+  }
+
   /** Everything is placed in pixels, so that lines and text keep their size at any zoom. */
   #place() {
-    this.#frame = 0;
     if (!this.model) return;
+    this.#placed = { scale: this.viewport.scale, shift: this.viewport.shift };
+    byId("drawing").style.transform = "";
     for (const node of this.#nodes.values()) {
       node.at = this.viewport.toPixels(node.point);
       node.element.setAttribute("transform", `translate(${round(node.at)})`);

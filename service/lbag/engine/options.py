@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from lbag.errors import InvalidInput, listed
@@ -17,6 +17,7 @@ from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.models._requests import Traffic
 
 POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
+_ROUTING_FIELDS = frozenset(("policy", "alpha", "algorithm", "k", "dpp"))
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Defaults:
             )
         return _algorithm(name, self.k if k is None else k, self.dpp if dpp is None else dpp)
 
+    @cached_property
+    def _usual(self) -> tuple[Policy, Algorithm]:
+        return self.policy_for(None, None), self.algorithm_for(None, None, None)
+
     def resolve(
         self,
         asked: Traffic,
@@ -53,12 +58,17 @@ class Defaults:
         duration_seconds: float | None = None,
         hold_seconds: float | None = None,
     ) -> Request:
+        if _ROUTING_FIELDS.isdisjoint(asked.model_fields_set):
+            policy, algorithm = self._usual
+        else:
+            policy = self.policy_for(asked.policy, asked.alpha)
+            algorithm = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
         return Request(
             asked.source,
             asked.destination,
             asked.bandwidth or _bandwidth_of(asked.rate or "", network),
-            policy=self.policy_for(asked.policy, asked.alpha),
-            algorithm=self.algorithm_for(asked.algorithm, asked.k, asked.dpp),
+            policy=policy,
+            algorithm=algorithm,
             assignment=asked.assignment or self.assignment,
             duration_seconds=duration_seconds,
             hold_seconds=hold_seconds,

@@ -81,6 +81,8 @@ class _Floor(Policy, static=True):
 class AdaptiveWeights(Weights):
     """`Adaptive`'s weights, kept up to date as the network changes instead of asked for afresh."""
 
+    least_lightpath = packed(_RIDE + _RIDDEN_HOP)
+
     def __init__(self, network: Network) -> None:
         super().__init__(network, Adaptive())
         self._network = network

@@ -55,6 +55,9 @@ def cost_of(weight: int) -> float:
 class Weights:
     """Edge weights by node or bundle index. Unless the policy is static, they serve one search."""
 
+    least_lightpath = 0
+    """No existing lightpath weighs less."""
+
     def __init__(self, network: Network, policy: Policy) -> None:
         self.policy = policy
         self.stamp = object()  # Marks the lightpaths weighed here, without keeping all this alive.

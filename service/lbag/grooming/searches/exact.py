@@ -41,17 +41,20 @@ class Exact(Algorithm):
         stamp = weights.stamp
 
         # Most requests find a direct lightpath that is as good as the bound, and need no search.
+        direct = UNREACHED
         for lightpath in lightpaths_from[source]:
             if lightpath.head == destination and lightpath.free >= bandwidth:
                 if lightpath.weighed_by is not stamp:
                     weights.lightpath(lightpath)
                 if lightpath.weight == virtual_ahead[source]:
                     return lightpath.weight, [lightpath]
+                if lightpath.weight < direct:
+                    direct = lightpath.weight
 
         bundles_from, free_receivers = weights.bundles_from, graph.free_receivers
         unsettled = [graph.spectrum] * len(converters)
         best = [UNREACHED] * len(converters)
-        best[source] = 0
+        best[source], best[destination] = 0, direct + 1
         order = 0  # Falls, so that of equal labels the newest, and so the furthest, goes first.
         queue: list[Label] = [(0, order, 0, source, _VIRTUAL, None)]
 
@@ -62,8 +65,14 @@ class Exact(Algorithm):
                     return weight, legs_of(trail)
                 if weight > best[node]:
                     continue
+                # Weighing is dear, so a lightpath that cannot beat a known path is passed over.
+                slack = best[destination] - weight - weights.least_lightpath
                 for lightpath in lightpaths_from[node]:
-                    if lightpath.free >= bandwidth and weight < best[head := lightpath.head]:
+                    if (
+                        lightpath.free >= bandwidth
+                        and weight < best[head := lightpath.head]
+                        and virtual_ahead[head] <= slack
+                    ):
                         if lightpath.weighed_by is not stamp:
                             weights.lightpath(lightpath)
                         total = weight + lightpath.weight
