@@ -88,8 +88,8 @@ def service_rate(script: Callable[[int], Script], seconds: float) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=4)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--rounds", type=int, default=7)
     options = parser.parse_args()
     workloads = [
         ("POST /v1/paths", paths, 0.6),
@@ -103,8 +103,11 @@ def main() -> None:
     yardstick, *rates = map(median, zip(*rounds, strict=True))
     print_header()
     show(Result("empty FastAPI route", f"{yardstick:,.0f}/s", 1))
-    for (what, _, target), rate in zip(workloads, rates, strict=True):
-        show(Result(what, f"{rate:,.0f}/s", rate / yardstick, at_least=target))
+    for column, ((what, _, target), rate) in enumerate(zip(workloads, rates, strict=True), 1):
+        # Within each round, because a shared machine's speed drifts from one to the next.
+        ratios = sorted(one[column] / one[0] for one in rounds)
+        measured = f"{rate:,.0f}/s, {ratios[0]:.2f} to {ratios[-1]:.2f}"
+        show(Result(what, measured, median(ratios), at_least=target))
 
 
 if __name__ == "__main__":
