@@ -9,7 +9,7 @@ run: .venv/.run
 	$(BIN)/lbag serve $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -m "not slow" $(ARGS)
+	$(BIN)/pytest -m "not slow" --numprocesses auto --dist loadfile $(ARGS)
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow $(ARGS)

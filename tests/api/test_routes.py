@@ -87,6 +87,10 @@ def test_the_resolved_request_is_kept(http):
         "k": 3,
         "dpp": False,
         "assignment": "first-fit",
+        "protection": "none",
+        "diversity": "link",
+        "bidirectional": False,
+        "restoration_priority": 4,
     }
 
 
@@ -246,7 +250,7 @@ def test_an_atomic_batch_is_all_or_nothing(http):
     assert len(state["connections"]) == 24
 
 
-def test_health_checks_answer_in_the_middle_of_a_batch(http, monkeypatch):
+def test_health_checks_answer_in_the_middle_of_a_long_batch(http, monkeypatch):
     inside, go, apply = threading.Event(), threading.Event(), batch._apply
 
     def held(*arguments):
@@ -256,7 +260,7 @@ def test_health_checks_answer_in_the_middle_of_a_batch(http, monkeypatch):
 
     monkeypatch.setattr(batch, "_apply", held)
     with ThreadPoolExecutor() as pool:
-        reply = pool.submit(http.post, "/v1/batch", json={"operations": [{"release": "x"}]})
+        reply = pool.submit(http.post, "/v1/batch", json={"operations": [{"release": "x"}] * 200})
         assert inside.wait(30)
         assert [http.get(check).status_code for check in ("/healthz", "/readyz")] == [200, 200]
         go.set()

@@ -22,7 +22,7 @@ export class Charts {
     draw(
       "blocking-chart",
       ceiling,
-      { "Bandwidth blocked": blocking },
+      { Blocking: blocking },
       `${percent(stats.tbp)} since the start`,
     );
     const use = (name) => history.map((sample) => sample[name].utilization);

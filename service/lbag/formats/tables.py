@@ -135,7 +135,7 @@ def _recurs(row: Row, later: list[Row]) -> bool:
 
 def note_title(rows: list[Row], notes: Notes) -> None:
     for row in rows:
-        notes.add("rows skipped as a title", " ".join(map(scalar_text, row.cells))[:60])
+        notes.add("rows skipped as a title", scalar_text(" ".join(map(str, row.cells)))[:60])
 
 
 def _starts_body(row: Row, width: int) -> bool:
