@@ -220,7 +220,9 @@ class Engine:
             state.journal = outer
 
     def _live(self, id: str) -> Connection:
-        return _found("connection", self._state.connections, id)
+        if connection := self._state.connections.get(id):
+            return connection
+        raise NotFound("connection", id)
 
     def _replace_network(self, network: NetworkDocument) -> None:
         self._state.replace(*moved_onto(network, self._state))

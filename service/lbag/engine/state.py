@@ -98,18 +98,18 @@ class State:
 
     def _board(self, connection: Connection) -> list[Lightpath]:
         """A lightpath that two of its paths share holds its bandwidth once."""
-        set_up = []
+        network, id, set_up = self.network, connection.id, []
         for segment in connection.segments:
             lightpath = segment.lightpath
             if lightpath is None:
-                lightpath = Lightpath(self.next_lightpath, segment.hops, self.network.capacity)
+                lightpath = Lightpath(self.next_lightpath, segment.hops, network.capacity)
                 self.next_lightpath += 1
-                self.network.set_up(lightpath)
+                network.set_up(lightpath)
                 segment.lightpath = lightpath
                 set_up.append(lightpath)
-            elif connection.id in lightpath.connections:
+            elif id in lightpath.connections:
                 continue
-            self.network.board(lightpath, connection.id, connection.request.bandwidth)
+            network.board(lightpath, id, connection.request.bandwidth)
         return set_up
 
     def _alight(self, connection: Connection, segments: list[Segment]) -> list[Lightpath]:

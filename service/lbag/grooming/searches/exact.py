@@ -65,15 +65,13 @@ class Exact(Algorithm):
                     return weight, legs_of(trail)
                 if weight > best[node]:
                     continue
-                # Weighing is dear, so a lightpath that cannot beat a known path is passed over.
-                slack = best[destination] - weight - weights.least_lightpath
                 for lightpath in lightpaths_from[node]:
-                    if (
-                        lightpath.free >= bandwidth
-                        and weight < best[head := lightpath.head]
-                        and virtual_ahead[head] <= slack
-                    ):
+                    if lightpath.free >= bandwidth and weight < best[head := lightpath.head]:
                         if lightpath.weighed_by is not stamp:
+                            # Weighing is dear, so not one that cannot beat a known path.
+                            ahead = weights.least_lightpath + virtual_ahead[head]
+                            if weight + ahead > best[destination]:
+                                continue
                             weights.lightpath(lightpath)
                         total = weight + lightpath.weight
                         if total < best[head]:
