@@ -16,7 +16,10 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A test fails if the page logs an error, unless it takes that out of `page.errors`."""
+    """A test fails if the page logs an error, unless it takes that out of `page.errors`.
+
+    Ask for it last, so that it closes before the service does.
+    """
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.errors = []
     page.on("pageerror", lambda error: page.errors.append(f"uncaught: {error}"))

@@ -43,7 +43,7 @@ def only_failed_loads(page):
     page.errors[:] = [error for error in page.errors if "Failed to load resource" not in error]
 
 
-def test_connect_block_cut_restore_and_release(page, url, client):
+def test_connect_block_cut_restore_and_release(url, client, page):
     links = [(("A", MARKUP), {"id": "direct/1"}), "AC", (("C", MARKUP), {})]
     client.replace_network(document(links, wavelengths=1, transceivers=1))
     requested = []
@@ -93,7 +93,7 @@ def test_connect_block_cut_restore_and_release(page, url, client):
     assert all(each.startswith(url) for each in requested)
 
 
-def test_conversion_constraints_and_protection(page, url, client):
+def test_conversion_constraints_and_protection(url, client, page):
     links = [("AB", only(0, of=2)), ("BC", only(1, of=2)), "AD", "DE", "EC"]
     client.replace_network(document(links, nodes={"B": converts("full")}))
     opened(page, url)
@@ -114,7 +114,7 @@ def test_conversion_constraints_and_protection(page, url, client):
     expect(page.locator("tbody tr")).to_contain_text(["active, protected"])
 
 
-def test_a_path_that_is_taken_meanwhile_is_previewed_again(page, url, client):
+def test_a_path_that_is_taken_meanwhile_is_previewed_again(url, client, page):
     client.replace_network(document(["AB"]))
     opened(page, url)
     preview(page, "A", "B", "4")
@@ -127,7 +127,7 @@ def test_a_path_that_is_taken_meanwhile_is_previewed_again(page, url, client):
     assert client.stats().connections == 1
 
 
-def test_the_keyboard_is_enough(page, url, client):
+def test_the_keyboard_is_enough(url, client, page):
     opened(page, url)
     page.get_by_role("button", name="Fit").focus()
 
@@ -195,7 +195,7 @@ def test_it_asks_for_a_token_and_for_a_stronger_one(page, db):
     only_failed_loads(page)
 
 
-def test_500_nodes_can_be_searched_zoomed_and_dragged(page, url, client):
+def test_500_nodes_can_be_searched_zoomed_and_dragged(url, client, page):
     opened(page, url)
     client.replace_network(load_network("topohub:gabriel/500/0"))
     expect(page.locator("#map").get_by_role("button")).to_have_count(500)
