@@ -7,7 +7,7 @@ import orjson
 
 from lbag.api.service import Service
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import describe_connection
+from lbag.engine.views import as_json, describe_connection
 from lbag.errors import Blocked
 from lbag_client.models import ConnectionRequest
 
@@ -40,9 +40,7 @@ class Offers:
             raise
         finally:
             self.service.metrics.compute_seconds.observe(time.perf_counter() - started)
-        view = orjson.Fragment(
-            orjson.dumps(describe_connection(connection), option=orjson.OPT_UTC_Z)
-        )
+        view = orjson.Fragment(as_json(describe_connection(connection)))
         if state.revision == revision:
             return 200, connection.id, view
         engine.share_with_its_event(view)

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-import orjson
 from fastapi import Response
+
+from lbag.engine.views import as_json
 
 
 def json_reply(
@@ -12,4 +13,4 @@ def json_reply(
     headers: Mapping[str, str] | None = None,
     media_type: str = "application/json",
 ) -> Response:
-    return Response(orjson.dumps(content, option=orjson.OPT_UTC_Z), status, headers, media_type)
+    return Response(as_json(content), status, headers, media_type)

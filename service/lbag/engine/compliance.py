@@ -2,7 +2,7 @@
 
 from lbag.grooming.path import Path
 from lbag.grooming.request import Request
-from lbag.grooming.risks import NO_RISKS, Risks, excluded_by, met_by, risks_of
+from lbag.grooming.risks import NO_RISKS, Risks, excluded_by, met_by, to_be_disjoint
 from lbag.network.admission import DoesNotFit
 from lbag.network.network import Network
 
@@ -28,6 +28,5 @@ def check_path(network: Network, request: Request, path: Path, avoid: Risks = NO
 def check_backup(request: Request, path: Path, backup: Path) -> None:
     if request.protection == "none":
         raise DoesNotFit("it has a backup, and no protection")
-    risks = risks_of(path, request.diversity, (request.source, request.destination))
-    for kind, id in met_by(backup, frozenset(risks)):
+    for kind, id in met_by(backup, frozenset(to_be_disjoint(request, path))):
         raise DoesNotFit(f"the path and its backup share {kind} {id!r}")

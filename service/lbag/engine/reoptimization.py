@@ -17,7 +17,14 @@ from lbag.errors import MissingLength
 from lbag.grooming.budget import STEPS_FOR_A_REQUEST, STEPS_FOR_MANY_REQUESTS, Budget, GaveUp
 from lbag.grooming.diversity import disjoint_pair, unproved
 from lbag.grooming.path import Path
-from lbag.grooming.risks import NEW_LIGHTPATHS, NO_RISKS, Risk, Risks, met_by, risks_of
+from lbag.grooming.risks import (
+    NEW_LIGHTPATHS,
+    NO_RISKS,
+    Risk,
+    Risks,
+    met_by,
+    to_be_disjoint,
+)
 from lbag.grooming.router import Router
 from lbag.grooming.weights import cost_of
 from lbag.network.equipment import Link
@@ -70,17 +77,12 @@ class _Mover:
 
     def drain(self, links: Sequence[Link]) -> list[str]:
         """Whatever it costs. A backup carries no traffic, so it moves at once."""
-        connections, avoid = (
-            self._state.connections,
-            frozenset[Risk](("link", link.id) for link in links),
-        )
+        connections = self._state.connections
+        avoid = frozenset[Risk](("link", link.id) for link in links)
         riders = {
             id for lp in self._state.network.lightpaths_over(set(links)) for id in lp.connections
         }
-        order = sorted(
-            riders,
-            key=lambda id: (connections[id].request.restoration_priority, connections[id].revision),
-        )
+        order = [connection.id for connection in self._work.by_priority(riders)]
         for id in order:
             if self._must_leave(connections[id], connections[id].backup, avoid) and (
                 backup := unproved(self._search(connections[id], avoid, connections[id].path))
@@ -218,9 +220,7 @@ class _Mover:
         network, request = self._state.network, connection.request
         avoid = avoid.union(self._emptying, self._work.kept_from(connection))
         if partner:
-            avoid = avoid.union(
-                risks_of(partner, request.diversity, (request.source, request.destination))
-            )
+            avoid = avoid.union(to_be_disjoint(request, partner))
         budget, held = Budget(STEPS_FOR_A_REQUEST), connection.lightpaths
         for lightpath in held:
             network.alight(lightpath, connection.id, request.bandwidth)

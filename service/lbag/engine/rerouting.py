@@ -1,7 +1,7 @@
 """Changing the paths of many connections as one revision."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +12,7 @@ from lbag.engine.state import State
 from lbag.grooming.budget import Budget
 from lbag.grooming.policies import LPH, SP
 from lbag.grooming.request import DEFAULT_ALGORITHM, Request
-from lbag.grooming.risks import NO_RISKS, Risks, met_by, risks_of
+from lbag.grooming.risks import NO_RISKS, Risks, met_by, to_be_disjoint
 from lbag.grooming.router import Router
 from lbag.network.equipment import Link, Node
 
@@ -22,14 +22,8 @@ def apart_from(connections: Mapping[str, Connection], request: Request, revision
     if not request.constraints:
         return NO_RISKS
     others = filter(None, map(connections.get, request.constraints.disjoint_from))
-    ends = request.source, request.destination
-    return frozenset(
-        risk
-        for other in others
-        if other.revision < revision
-        for path in other.paths
-        for risk in risks_of(path, request.diversity, ends)
-    )
+    paths = [path for other in others if other.revision < revision for path in other.paths]
+    return frozenset(to_be_disjoint(request, *paths))
 
 
 @dataclass
@@ -59,6 +53,11 @@ class Rerouting:
     def steps_since(self, steps: int) -> list[Step]:
         return [step for step in self.change.steps[steps:] if isinstance(step, Step)]
 
+    def by_priority(self, ids: Iterable[str]) -> list[Connection]:
+        """Of equal priority, the oldest comes first."""
+        connections = map(self.state.connections.__getitem__, ids)
+        return sorted(connections, key=lambda c: (c.request.restoration_priority, c.revision))
+
     def router(self, connection: Connection, avoid: Risks, budget: Budget) -> Router:
         """No circuit is lost for a weaker search, or for a link that has since lost its length."""
         request, unmeasured = connection.request, self.state.network.unmeasured
@@ -83,14 +82,8 @@ class Rerouting:
 
     def kept_from(self, connection: Connection) -> Risks:
         """What it must avoid for the sake of those that asked to be disjoint from it."""
-        return frozenset(
-            risk
-            for other in self.dependents_of(connection)
-            for path in other.paths
-            for risk in risks_of(
-                path, other.request.diversity, (other.request.source, other.request.destination)
-            )
-        )
+        others = self.dependents_of(connection)
+        return NO_RISKS.union(*(to_be_disjoint(other.request, *other.paths) for other in others))
 
     @cached_property
     def _dependents(self) -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ from lbag.errors import MissingLength
 from lbag.grooming import diversity
 from lbag.grooming.budget import GaveUp
 from lbag.grooming.path import Path
-from lbag.grooming.risks import NO_RISKS, Risks, excluded_by, links_under, risks_of
+from lbag.grooming.risks import NO_RISKS, Risks, excluded_by, links_under, to_be_disjoint
 from lbag.grooming.router import Router
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
@@ -86,10 +86,7 @@ def _is_intact(path: Path | None, dark: set[Lightpath]) -> bool:
 def _restore(work: Rerouting, ids: set[str], hit: dict[str, Connection], most_steps: float) -> None:
     """Traffic comes first, in order of priority, and backups only then."""
     connections, waiting = work.state.connections, work.state.waiting
-    queue = sorted(
-        map(connections.__getitem__, ids),
-        key=lambda c: (c.request.restoration_priority, c.revision),
-    )
+    queue = work.by_priority(ids)
     for connection in queue:
         if connection.path is None and work.steps_in_vain < most_steps:
             waiting.this_round.discard(connection.id)
@@ -118,14 +115,10 @@ def _report(work: Rerouting, before: dict[str, Connection]) -> None:
 def _outcome(before: Connection, after: Connection) -> str:
     if after.path is None:
         return "down"
+    if before.path is None:
+        return "restored"
     if after.path is not before.path:
-        return (
-            "restored"
-            if not before.path
-            else "switched"
-            if after.path is before.backup
-            else "rerouted"
-        )
+        return "switched" if after.path is before.backup else "rerouted"
     if after.backup is before.backup:
         return "move_undone"
     return "new_backup" if after.backup else "backup_lost"
@@ -150,10 +143,8 @@ def _working_path(work: Rerouting, connection: Connection) -> Path | None:
 
 
 def _backup(work: Rerouting, connection: Connection) -> Path | None:
-    request = connection.request
-    ends = request.source, request.destination
-    risks = (risk for path in connection.paths for risk in risks_of(path, request.diversity, ends))
-    return diversity.unproved(_found(work, connection, frozenset(risks), Router.best))
+    avoid = frozenset(to_be_disjoint(connection.request, *connection.paths))
+    return diversity.unproved(_found(work, connection, avoid, Router.best))
 
 
 def _found(

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
+import orjson
+
 from lbag.engine.changes import (
     Change,
     Connected,
@@ -26,6 +28,10 @@ from lbag.network.network import Network
 from lbag.network.wavelengths import members
 
 View: TypeAlias = dict[str, Any]
+
+
+def as_json(view: object) -> bytes:
+    return orjson.dumps(view, option=orjson.OPT_UTC_Z)
 
 
 def describe_time(seconds: float | None) -> datetime | None:

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from lbag.errors import InvalidInput
 from lbag.formats.directions import links_of
-from lbag.formats.names import as_id, node_ids
+from lbag.formats.names import admit_undeclared, as_id, node_ids
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.text import quoted
 from lbag.formats.topology import Edge, Site, Topology
@@ -73,11 +73,7 @@ def _with_undeclared(topology: Topology, how: Reading, notes: Notes) -> list[Sit
         for end in (edge.source, edge.target):
             if end in keys:
                 continue
-            if not how.add_missing_nodes:
-                raise InvalidInput(
-                    edge.where, f"{quoted(end)} is not among the nodes; --add-missing-nodes adds it"
-                )
-            notes.add("nodes added, because links name them", end)
+            admit_undeclared(end, edge.where, how, notes)
             sites.append(Site(end, edge.where))
             keys.add(end)
     return sites

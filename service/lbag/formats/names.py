@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from lbag.errors import InvalidInput
-from lbag.formats.reading import Notes
+from lbag.formats.reading import Notes, Reading
 from lbag.formats.text import quoted, tidy
 from lbag.formats.topology import Site
 from lbag_client.models._base import MAX_ID_LENGTH
@@ -42,3 +42,12 @@ def node_ids(sites: Sequence[Site], notes: Notes) -> dict[str, str]:
             notes.add("nodes renamed to fit an id", id)
         ids[site.key] = id
     return ids
+
+
+def admit_undeclared(name: str, where: str, how: Reading, notes: Notes) -> None:
+    """For a node that only a link names: refuse it, or note that the caller adds it."""
+    if not how.add_missing_nodes:
+        raise InvalidInput(
+            where, f"{quoted(name)} is not among the nodes; --add-missing-nodes adds it"
+        )
+    notes.add("nodes added, because links name them", name)

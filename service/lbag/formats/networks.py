@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lbag.errors import InvalidInput
 from lbag.formats.building import build
 from lbag.formats.equipment import Equipment, equip, note_usual_defaults
 from lbag.formats.files import TOPOHUB, Parsed, parse
-from lbag.formats.names import as_id
+from lbag.formats.names import admit_undeclared, as_id
 from lbag.formats.readers import read_topology
 from lbag.formats.reading import Notes, Reading
-from lbag.formats.text import blaming, quoted
+from lbag.formats.text import blaming
 from lbag.network.shape import parts_of
 from lbag_client.models import NetworkDocument
 
@@ -103,9 +102,5 @@ def _add_missing_nodes(fields: dict[str, Any], how: Reading, notes: Notes) -> No
         return  # Validation says what is wrong.
     for end, where in ends.items():
         if end not in known:
-            if not how.add_missing_nodes:
-                raise InvalidInput(
-                    where, f"{quoted(end)} is not among the nodes; --add-missing-nodes adds it"
-                )
-            notes.add("nodes added, because links name them", str(end))
+            admit_undeclared(str(end), where, how, notes)
             fields["nodes"].append({"id": end})

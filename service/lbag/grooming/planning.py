@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from lbag.errors import Blocked, InvalidInput, listed
 from lbag.grooming import diversity
 from lbag.grooming.budget import GaveUp
-from lbag.grooming.constraints import UNCONSTRAINED
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path
 from lbag.grooming.request import Request
-from lbag.grooming.risks import NO_RISKS, Risk, Risks, links_under, met_by
+from lbag.grooming.risks import NO_RISKS, Risk, Risks, links_under, met_by, risks_of
 from lbag.grooming.router import Router
 from lbag.grooming.searches import Exact
 from lbag_client.models._requests import MAX_ALTERNATIVES
@@ -82,12 +81,12 @@ class _Explanation:
         bare = replace(asked, constraints=None)
         if asked.constraints and (path := self._best(bare)):
             met = met_by(path, router.avoid)
-            broken = (asked.constraints or UNCONSTRAINED).broken_bound(path, network)
+            broken = asked.constraints.broken_bound(path, network)
             how = (
                 f"it must avoid {_in_words(met)}" if met else broken or "its reverse breaks a bound"
             )
             cause = f"the constraints rule out every one; as for the best, {how}"
-            return _blocked(router, "constraints", cause, met or _links_of(path))
+            return _blocked(router, "constraints", cause, met or risks_of(path, "link"))
         if network.document.max_reach_km and (path := self._best(bare, any_reach=True)):
             too_long = [s for s in path.both_ways if not network.reaches(s.hops)]
             cause = (
@@ -114,10 +113,6 @@ class _Explanation:
         self, request: Request, avoid: Risks = NO_RISKS, any_reach: bool = False
     ) -> Path | None:
         return Router(self.groomer, request, avoid, self.router.budget, any_reach=any_reach).best()
-
-
-def _links_of(path: Path) -> list[Risk]:
-    return [("link", bundle.link.id) for bundle in path.bundles]
 
 
 def _in_words(risks: list[Risk]) -> str:

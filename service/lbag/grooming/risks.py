@@ -36,15 +36,23 @@ def excluded_by(constraints: Constraints) -> Risks:
     )
 
 
-def risks_of(path: Path, diversity: str, ends: Sequence[str] = ()) -> list[Risk]:
-    """What a path between `ends` must avoid, to be disjoint from this one."""
+def risks_of(path: Path, diversity: str) -> list[Risk]:
+    """The links that it crosses, and under such a diversity its nodes or SRLGs too."""
     links = [bundle.link for bundle in path.bundles]
     risks: list[Risk] = [("link", link.id) for link in links]
     if diversity == "node":
-        risks += (("node", node) for node in path.nodes if node not in ends)
+        risks += (("node", node) for node in path.nodes)
     elif diversity == "srlg":
         risks += (("srlg", group) for link in links for group in link.srlgs)
     return list(dict.fromkeys(risks))
+
+
+def to_be_disjoint(request: Request, *paths: Path) -> list[Risk]:
+    """What a path for the request must avoid of these. Its own two ends can be shared."""
+    ends = ("node", request.source), ("node", request.destination)
+    return [
+        risk for path in paths for risk in risks_of(path, request.diversity) if risk not in ends
+    ]
 
 
 def met_by(path: Path, risks: Risks) -> list[Risk]:
@@ -70,7 +78,7 @@ def spare(network: Network, transceiver: Risk, taken: int) -> int:
 def against_a_backup(network: Network, request: Request, path: Path) -> list[Risk]:
     """The path's risks, and the transceivers of which it leaves too few."""
     ends = request.source, request.destination
-    return risks_of(path, request.diversity, ends) + [
+    return to_be_disjoint(request, path) + [
         transceiver
         for transceiver, taken in transceivers_of([path]).items()
         if spare(network, transceiver, taken)

@@ -19,7 +19,7 @@ from lbag.engine.connection import Connection
 from lbag.engine.options import describe_request, request_from
 from lbag.engine.records import ConnectionRecord, LightpathRecord, path_record
 from lbag.engine.state import State
-from lbag.engine.views import describe_change
+from lbag.engine.views import as_json, describe_change
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag_client.models import NetworkDocument
@@ -110,9 +110,7 @@ def event_lines(delta: Delta) -> list[bytes]:
     lines = []
     for revision, change in enumerate(delta.changes, delta.revision - len(delta.changes) + 1):
         event = describe_change(change, revision)
-        lines.append(
-            b"%b %b" % (event["type"].encode(), orjson.dumps(event, option=orjson.OPT_UTC_Z))
-        )
+        lines.append(b"%b %b" % (event["type"].encode(), as_json(event)))
     return lines
 
 

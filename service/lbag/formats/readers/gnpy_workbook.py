@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lbag.formats.lengths import checked_length, length_km
+from lbag.formats.names import admit_undeclared
 from lbag.formats.readers.attributes import site_of
 from lbag.formats.reading import Notes, Reading
 from lbag.formats.records import Record
 from lbag.formats.tables import Table
-from lbag.formats.text import quoted
 from lbag.formats.topology import Edge, Site, Topology
 
 _NODES = (["city"],)
@@ -38,12 +38,8 @@ def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
     kinds = {site.key: row.text("type").upper() for site, row in zip(sites, rows, strict=True)}
     spans_from = _spans(sheets, how, notes)
     for name, spans in spans_from.items():
-        if name not in kinds and not how.add_missing_nodes:
-            spans[0].row.refuse(
-                f"{quoted(name)} is not among the nodes; --add-missing-nodes adds it"
-            )
         if name not in kinds:
-            notes.add("nodes added, because links name them", name)
+            admit_undeclared(name, spans[0].row.where, how, notes)
             sites.append(Site(name, spans[0].row.where))
             kinds[name] = "ROADM"
     in_line = {name for name, kind in kinds.items() if _is_in_line(name, kind, spans_from, notes)}
