@@ -1,4 +1,4 @@
-"""`lbag simulate`, `sweep` and `reproduce`."""
+"""`lbag simulate` and `sweep`."""
 
 import csv
 import json
@@ -11,7 +11,6 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from lbag.simulation import claims, paper
 from tests.support.formulas import erlang_b
 from tests.support.networks import document, only
 from tests.support.servers import ENVIRONMENT, LBAG, wait_until
@@ -248,18 +247,3 @@ def test_a_missing_extra_is_one_line(lbag, monkeypatch):
         1,
         'error: distributed is not installed; run `pip install ".[dask]"` in a clone of lbag-pce\n',
     )
-
-
-def test_reproduce_draws_every_figure_and_judges_by_what_it_measured(lbag, tmp_path):
-    found = result(lbag, "reproduce", "--network", "nsf", "--requests", 500)
-
-    assert sorted(png.stem for png in tmp_path.glob("reproduce/*.png")) == [
-        f"figure{n}" for n in range(10, 17)
-    ]
-    assert {claim["figure"] for claim in found["claims"]} == set(range(10, 17))
-    for tbps, holds in (
-        ({"lph": 0.1, "lr": 0.2, "lvh": 0.3}, True),
-        ({"lph": 0.2, "lr": 0.1, "lvh": 0.3}, False),
-    ):
-        rows = [row | {"tbp": tbps[row["policy"]]} for row in found["runs"]]
-        assert claims.verdicts([paper.Results("nsf", rows)])[0].holds is holds

@@ -17,6 +17,7 @@ from lbag.cli import (
     links,
     network,
     recovery,
+    reproduce,
     serve,
     simulate,
     state,
@@ -28,7 +29,7 @@ from lbag.errors import LbagError
 from lbag_client import ClientError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for group in (serve, connections, links, recovery, traffic, emulator, simulate, sweep):
+for group in (serve, connections, links, recovery, traffic, emulator, simulate, sweep, reproduce):
     app.add_typer(group.commands)
 for name, group in {"network": network, "demands": demands, "state": state}.items():
     app.add_typer(group.commands, name=name)

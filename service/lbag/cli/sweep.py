@@ -1,37 +1,28 @@
-"""`lbag sweep` and `lbag reproduce`"""
+"""`lbag sweep`"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Option, Typer
 
 from lbag.cli import inputs, options
 from lbag.cli.groups import grouped
-from lbag.cli.output import note, print_json, print_table
-from lbag.cli.progress import showing_progress
+from lbag.cli.output import print_json, print_table
+from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
 from lbag.engine.options import Defaults
-from lbag.errors import InvalidInput, MissingExtra
+from lbag.errors import InvalidInput
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm
-from lbag.simulation import claims, paper
 from lbag.simulation.curves import curves_of, mean, namer
-from lbag.simulation.plots import Chart, sweep_charts
+from lbag.simulation.plots import sweep_charts
 from lbag.simulation.scenario import Row, Scenario
 from lbag.simulation.sweep import Sweep
 
 _GRID = "The grid: each takes a list, with commas"
 _FIRST_GUESS_ERLANGS = 500.0
-
-Out = Annotated[
-    Path, Option(help="The folder for results. Runs that it has already are not repeated.")
-]
-Workers = Annotated[int | None, Option(min=1, help="Local processes.", show_default="every core")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-]
 
 commands = Typer()
 
@@ -106,47 +97,12 @@ def sweep(
         )
         for document, policy, algorithm, model, seed in grid
     ]
-    rows = _run(Sweep(out, workers, scheduler), scenarios)
-    _save(sweep_charts(rows), out)
+    rows = run_sweep(Sweep(out, workers, scheduler), scenarios)
+    save_charts(sweep_charts(rows), out)
     if json:
         print_json(rows)
     else:
         _print_means(rows)
-
-
-@commands.command()
-def reproduce(
-    quick: Annotated[
-        bool, Option("--quick", help=f"{paper.QUICK_REQUESTS:,} requests a run.")
-    ] = False,
-    requests: Annotated[
-        int | None, Option(min=1, show_default=f"{paper.REQUESTS:,}, as in the paper")
-    ] = None,
-    network: Annotated[Literal["nsf", "europe22"] | None, Option(show_default="both")] = None,
-    out: Out = Path("reproduce"),
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    json: options.Json = False,
-) -> None:
-    """Redo the paper's Figures 10 to 16, and say which of its claims hold."""
-    if quick and requests:
-        raise InvalidInput("", "give either --quick or --requests")
-    requests = requests or (paper.QUICK_REQUESTS if quick else paper.REQUESTS)
-    networks = [network] if network else list(paper.LOADS)
-    rows = _run(Sweep(out, workers, scheduler), list(paper.scenarios(requests, networks)))
-    results = [paper.Results(name, rows) for name in networks]
-    _save({f"figure{number}.png": chart for number, chart in paper.figures(results).items()}, out)
-    verdicts = claims.verdicts(results)
-    if json:
-        print_json({"claims": verdicts, "runs": rows})
-    else:
-        print_table(
-            [">Figure", "Network", "The paper says", "Holds", "Measured"],
-            (
-                (v.figure, v.network, v.claim, "yes" if v.holds else "no", v.measured)
-                for v in verdicts
-            ),
-        )
 
 
 def _policies(names: str, alpha: float | None) -> list[Policy]:
@@ -169,25 +125,6 @@ def _algorithms(names: str, ks: str | None, dpp: bool | None) -> list[Algorithm]
         for name in listed
         for algorithm in (cgsp if name == CGSP.name else [defaults.algorithm_for(name, None, None)])
     ]
-
-
-def _run(sweep: Sweep, scenarios: Sequence[Scenario]) -> list[Row]:
-    try:
-        with showing_progress(len(scenarios), "runs") as show:
-            rows = sweep.run(scenarios, lambda done: show(done, ""))
-    except KeyboardInterrupt:
-        note("Stopped. Run the same command again to resume.")
-        raise
-    note(f"The results are in {sweep.folder}")
-    return rows
-
-
-def _save(charts: Mapping[str, Chart], folder: Path) -> None:
-    try:
-        for name, chart in charts.items():
-            chart.save(folder / name)
-    except MissingExtra as error:
-        note(f"There are no plots: {error}")
 
 
 def _print_means(rows: Sequence[Row]) -> None:

@@ -10,7 +10,8 @@ from itertools import pairwise
 from typing import Any
 
 from lbag.simulation.curves import mean, where
-from lbag.simulation.paper import ENOUGH_K, WAVELENGTHS, Results
+from lbag.simulation.paper.experiments import ENOUGH_K, WAVELENGTHS
+from lbag.simulation.paper.results import Results
 
 _COMPARABLE = 0.1  # Within a tenth of each other.
 _SEVERAL = 2
