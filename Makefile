@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test test-slow lint format openapi bench constraints
+.PHONY: run test test-slow lint format openapi record-release bench constraints
 
 run: .venv/.run
 	$(BIN)/lbag serve $(ARGS)
@@ -26,6 +26,9 @@ format: .venv/.dev
 
 openapi: .venv/.run
 	$(BIN)/python -m lbag.api.openapi openapi/openapi.json
+
+record-release: .venv/.dev
+	$(BIN)/python -m tests.compatibility.record $(or $(COMMIT),HEAD)
 
 # flexnetsim asks for enum34, which on Python 3 can shadow the standard library.
 bench: .venv/.dev
