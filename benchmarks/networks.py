@@ -1,7 +1,7 @@
 """Public topologies from TopoHub, equipped for the benchmarks."""
 
 from lbag import Equipment, NetworkDocument, Reading
-from lbag.formats.networks import read_network
+from lbag.formats.networks.loading import read_network
 
 
 def from_topohub(key: str, wavelengths: int, transceivers: int) -> NetworkDocument:

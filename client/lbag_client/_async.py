@@ -11,17 +11,17 @@ import httpx
 from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
+from lbag_client._event_stream import PAUSE_SECONDS, EventStream
 from lbag_client._exchange import (
-    DEFAULT_TIMEOUT,
-    DEFAULT_URL,
     Call,
     Exchange,
     Servers,
     T,
     token_header,
 )
-from lbag_client._following import PAUSE_SECONDS, Following
-from lbag_client.models._replies import ConnectionPage, LightpathPage, LinkPage, NodePage
+from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
+from lbag_client.wire.replies import ConnectionPage, LightpathPage, LinkPage, NodePage
+from lbag_client.wire.requests import ConnectOptions, PathOptions
 
 
 class AsyncClient:
@@ -56,7 +56,7 @@ class AsyncClient:
         source: str,
         destination: str,
         bandwidth: int | None = None,
-        **options: Unpack[_options.PathOptions],
+        **options: Unpack[PathOptions],
     ) -> models.ComputedPath:
         return await self._send(_calls.compute(source, destination, bandwidth, options))
 
@@ -65,7 +65,7 @@ class AsyncClient:
         source: str,
         destination: str,
         bandwidth: int | None = None,
-        **options: Unpack[_options.ConnectOptions],
+        **options: Unpack[ConnectOptions],
     ) -> models.Connection:
         return await self._send(_calls.connect(source, destination, bandwidth, options))
 
@@ -145,13 +145,13 @@ class AsyncClient:
                 yield item
 
     async def events(self, after: int | None = None) -> AsyncIterator[models.Event]:
-        following = Following(after)
+        stream = EventStream(after)
         while True:
-            _, response = await self._carry_out(following.call(), stream=True)
+            _, response = await self._carry_out(stream.call(), stream=True)
             try:
                 with suppress(httpx.RequestError):
-                    async for message in following.opened(response).aiter_sse():
-                        if event := following.received(message):
+                    async for message in stream.opened(response).aiter_sse():
+                        if event := stream.received(message):
                             yield event
             finally:
                 await response.aclose()

@@ -10,13 +10,13 @@ from urllib.parse import quote
 from lbag_client import models
 from lbag_client._errors import unsendable
 from lbag_client._exchange import Call
-from lbag_client.models import _replies
-from lbag_client.models._base import Reply, as_received, check_id
+from lbag_client.wire import replies
+from lbag_client.wire.base import Reply, as_received, check_id
 
 PAGE_SIZE = 500
 
 ReplyT = TypeVar("ReplyT", bound=Reply)
-PageT = TypeVar("PageT", bound=_replies.Page)
+PageT = TypeVar("PageT", bound=replies.Page)
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -107,5 +107,5 @@ def graph(options: Mapping[str, Any]) -> Call[models.Graph]:
     return Call("GET", "/v1/graph", models.Graph, query=_given(options))
 
 
-def ready() -> Call[_replies.Health]:
-    return Call("GET", "/readyz", _replies.Health, retried=False)
+def ready() -> Call[replies.Health]:
+    return Call("GET", "/readyz", replies.Health, retried=False)

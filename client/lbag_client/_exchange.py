@@ -19,10 +19,8 @@ from lbag_client._errors import (
     error_for,
     unsendable,
 )
+from lbag_client.defaults import DEFAULT_URL
 from lbag_client.models import Problem
-
-DEFAULT_URL = "http://127.0.0.1:8000"
-DEFAULT_TIMEOUT = 30.0
 
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 1.0

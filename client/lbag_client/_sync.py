@@ -11,17 +11,17 @@ import httpx
 from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
+from lbag_client._event_stream import PAUSE_SECONDS, EventStream
 from lbag_client._exchange import (
-    DEFAULT_TIMEOUT,
-    DEFAULT_URL,
     Call,
     Exchange,
     Servers,
     T,
     token_header,
 )
-from lbag_client._following import PAUSE_SECONDS, Following
-from lbag_client.models._replies import ConnectionPage, LightpathPage, LinkPage, NodePage
+from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
+from lbag_client.wire.replies import ConnectionPage, LightpathPage, LinkPage, NodePage
+from lbag_client.wire.requests import ConnectOptions, PathOptions
 
 
 class Client:
@@ -60,7 +60,7 @@ class Client:
         source: str,
         destination: str,
         bandwidth: int | None = None,
-        **options: Unpack[_options.PathOptions],
+        **options: Unpack[PathOptions],
     ) -> models.ComputedPath:
         """The path that a connection would get, with nothing changed. Raises `Blocked`."""
         return self._send(_calls.compute(source, destination, bandwidth, options))
@@ -70,7 +70,7 @@ class Client:
         source: str,
         destination: str,
         bandwidth: int | None = None,
-        **options: Unpack[_options.ConnectOptions],
+        **options: Unpack[ConnectOptions],
     ) -> models.Connection:
         """Compute and commit, under a random `id` unless one is given. Raises `Blocked`."""
         return self._send(_calls.connect(source, destination, bandwidth, options))
@@ -151,13 +151,13 @@ class Client:
 
     def events(self, after: int | None = None) -> Iterator[models.Event]:
         """Every change after a revision, or from when iteration starts. It reconnects as needed."""
-        following = Following(after)
+        stream = EventStream(after)
         while True:
-            _, response = self._carry_out(following.call(), stream=True)
+            _, response = self._carry_out(stream.call(), stream=True)
             try:
                 with suppress(httpx.RequestError):
-                    for message in following.opened(response).iter_sse():
-                        if event := following.received(message):
+                    for message in stream.opened(response).iter_sse():
+                        if event := stream.received(message):
                             yield event
             finally:
                 response.close()

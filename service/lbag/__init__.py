@@ -12,7 +12,7 @@ The names here are the public interface. The subpackages are internal.
 from lbag.engine.changes import Outcome, Reaction
 from lbag.engine.connection import Connection
 from lbag.engine.engine import Engine
-from lbag.engine.reoptimization import Reoptimization
+from lbag.engine.recovery.reoptimization import Reoptimization
 from lbag.errors import (
     Blocked,
     IdConflict,
@@ -25,19 +25,19 @@ from lbag.errors import (
     StalePath,
     UnknownNode,
 )
-from lbag.formats.equipment import Equipment
-from lbag.formats.networks import load_network
+from lbag.formats.networks.equipment import Equipment
+from lbag.formats.networks.loading import load_network
 from lbag.formats.reading import Reading
 from lbag.grooming.adaptive import Adaptive
-from lbag.grooming.constraints import Constraints
 from lbag.grooming.continuity import backward_sets, forward_sets
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.planning import Plan
 from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
-from lbag.grooming.request import Request
 from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
 from lbag.network.equipment import Bundle, Link, Node
 from lbag.network.lightpath import Hop, Lightpath
+from lbag.routing.constraints import Constraints
+from lbag.routing.planning import Plan
+from lbag.routing.request import Request
 from lbag.simulation.simulator import simulate
 from lbag.simulation.statistics import SimulationReport
 from lbag_client.models import NetworkDocument

@@ -15,7 +15,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 import lbag
 from lbag import CGSP, LPH, LR, LVH, SP, Constraints, Engine, Exact, Layered, Overlay
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.views import describe_link, describe_node, describe_outcomes
+from lbag.engine.records.views import describe_link, describe_node, describe_outcomes
 from lbag.store.rows import Delta
 from lbag.store.store import Store
 from tests.support.networks import random_network, random_request, risky_network

@@ -7,7 +7,7 @@ import pytest
 
 import lbag
 from lbag import CGSP, LPH, LR, LVH, Adaptive
-from lbag.simulation.capacity import load_at
+from lbag.simulation.load_search import load_at
 from lbag_client import Client
 from lbag_client.traffic import Arrival, TrafficModel, run_traffic
 from tests.support.formulas import erlang_b, kaufman_roberts

@@ -13,14 +13,14 @@ from pathlib import Path
 import uvicorn
 
 from lbag import load_network
-from lbag.api import roles
 from lbag.api.access import Access
 from lbag.api.app import create_app
-from lbag.api.gate import Gate
+from lbag.api.middleware import Middleware
 from lbag.api.server import Server
-from lbag.api.service import Service
 from lbag.engine.state import State
 from lbag.network.network import Network
+from lbag.runtime import roles
+from lbag.runtime.service import Service
 from lbag.store.store import Store
 
 LBAG = (sys.executable, "-m", "lbag")
@@ -62,7 +62,7 @@ def serving(db, clock=time.time, network=None, access=None, **settings):
             service, roles.active(service, roles.open_sequencer(service, store, network))
         )
         config = uvicorn.Config(
-            Gate(app, access or Access(), service.metrics), log_config=None, lifespan="on"
+            Middleware(app, access or Access(), service.metrics), log_config=None, lifespan="on"
         )
         server = Server(config, service)
         thread = threading.Thread(target=server.run, args=([listener],))

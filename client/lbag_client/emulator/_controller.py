@@ -15,10 +15,10 @@ from typing import Any
 
 from lbag_client._async import AsyncClient
 from lbag_client._errors import Blocked, Conflict, NotFound
-from lbag_client._options import RoutingOptions
 from lbag_client.emulator._cuts import Digger
 from lbag_client.emulator._follower import Follower
 from lbag_client.traffic import Arrival
+from lbag_client.wire.requests import RoutingOptions
 
 
 @dataclass(frozen=True, kw_only=True)

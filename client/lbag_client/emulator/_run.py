@@ -10,11 +10,11 @@ from random import Random
 from typing import Unpack
 
 from lbag_client._async import AsyncClient
-from lbag_client._options import RoutingOptions
 from lbag_client.emulator._controller import Controller, Pace, Signaling
 from lbag_client.emulator._cuts import Cuts, Digger
 from lbag_client.emulator._follower import Follower
 from lbag_client.traffic import TrafficModel
+from lbag_client.wire.requests import RoutingOptions
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,6 @@
 
 from lbag_client.traffic._driver import TrafficReport, run_traffic
 from lbag_client.traffic._model import Arrival, TrafficModel
-from lbag_client.traffic._tally import RateBlocking
+from lbag_client.traffic.tally import RateBlocking
 
 __all__ = ["Arrival", "RateBlocking", "TrafficModel", "TrafficReport", "run_traffic"]

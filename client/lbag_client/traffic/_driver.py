@@ -13,10 +13,10 @@ from typing import Unpack
 from uuid import uuid4
 
 from lbag_client._errors import Blocked, ClientError, NotFound, Unreachable
-from lbag_client._options import RoutingOptions
 from lbag_client._sync import Client
 from lbag_client.traffic._model import Arrival, TrafficModel
-from lbag_client.traffic._tally import RateBlocking, Tally
+from lbag_client.traffic.tally import RateBlocking, Tally
+from lbag_client.wire.requests import RoutingOptions
 
 _RELEASES_IN_A_BATCH = 1_000
 _PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}

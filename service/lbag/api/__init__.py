@@ -1,6 +1,6 @@
-"""The REST service: one module for each resource, over one `Sequencer`.
+"""The REST front end of `runtime`: a FastAPI `app`, with a module in `routes` for each resource.
 
-A route resolves its request, hands the sequencer a function of the engine, and renders what comes
-back. The sequencer runs those functions one at a time, and lets no answer out before the state
-that it shows is on disk.
+`server` listens. Each request passes the `middleware`, which checks its `access`, and `dispatch`
+reads its body. Its route hands the sequencer a function of the engine, and renders what comes back
+as one of the `replies` or `problems`.
 """

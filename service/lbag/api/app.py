@@ -7,7 +7,8 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from lbag.api import (
+from lbag.api.problems import answer_errors_as_problems
+from lbag.api.routes import (
     batch,
     connections,
     console,
@@ -22,8 +23,7 @@ from lbag.api import (
     recovery,
     state,
 )
-from lbag.api.problems import answer_errors_as_problems
-from lbag.api.service import Service
+from lbag.runtime.service import Service
 
 _DESCRIPTION = """\
 A path computation element for optical WDM networks. It grooms connections onto lightpaths, assigns
@@ -76,7 +76,7 @@ def create_app(service: Service, role: AbstractAsyncContextManager[None]) -> Fas
 
 
 def _declare_tokens(app: FastAPI) -> None:
-    """`Gate` checks them before any route is chosen, so FastAPI does not know of them."""
+    """`Middleware` checks them before any route is chosen, so FastAPI does not know of them."""
     generate = app.openapi
 
     def with_tokens() -> dict[str, Any]:

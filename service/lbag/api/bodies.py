@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from lbag.api.problems import Refusal
 from lbag.errors import InvalidInput
 from lbag_client.models import NetworkDocument
-from lbag_client.models._requests import BatchRequest
+from lbag_client.wire.changes import BatchRequest
 
 BODY_ERRORS = ("malformed_json", "too_large", "unsupported_media_type", "invalid_request")
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from lbag.api.app import create_app
-from lbag.api.service import Service
+from lbag.runtime.service import Service
 
 
 def document_text() -> str:

@@ -8,11 +8,11 @@ from fastapi import Response
 from pydantic import Field
 
 from lbag.api.replies import json_reply
+from lbag.engine.records.views import View
 from lbag.engine.state import State
-from lbag.engine.views import View
 from lbag.errors import InvalidInput
 from lbag.network.equipment import Link, Node
-from lbag_client.models._base import Strict
+from lbag_client.wire.base import Strict
 
 MAX_LIMIT = 1_000
 

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
 from lbag.api.replies import json_reply
-from lbag.engine.views import View
+from lbag.engine.records.views import View
 from lbag.errors import InvalidInput, LbagError
 
 MEDIA_TYPE = "application/problem+json"

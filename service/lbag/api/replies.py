@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fastapi import Response
 
-from lbag.engine.views import as_json
+from lbag.engine.records.views import as_json
 
 
 def json_reply(

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import uvicorn
 
-from lbag.api import roles
 from lbag.api.access import Access
 from lbag.api.app import create_app
-from lbag.api.gate import Gate
-from lbag.api.service import Service
+from lbag.api.middleware import Middleware
 from lbag.errors import InvalidInput
+from lbag.runtime import roles
+from lbag.runtime.service import Service
 from lbag.store.errors import StoreBusy
 from lbag.store.locations import backend_for
 from lbag.store.store import Store
@@ -56,7 +56,7 @@ def serve(
             store = stack.enter_context(Store(db))
             role = roles.active(service, roles.open_sequencer(service, store, network))
         config = uvicorn.Config(
-            Gate(create_app(service, role), access, service.metrics),
+            Middleware(create_app(service, role), access, service.metrics),
             interface="asgi3",
             lifespan="on",
             ws="none",

@@ -9,12 +9,12 @@ from typer import Argument, Exit, Option, Typer
 
 from lbag.cli import inputs, options
 from lbag.cli.demands import provision
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import kilometers, note, print_json, print_table
-from lbag.cli.wishes import Wishes
+from lbag.cli.request_options import Wishes
 from lbag.errors import InvalidInput
 from lbag_client import Blocked, NotFound, models
-from lbag_client._options import ConnectOptions, PathOptions
+from lbag_client.wire.requests import ConnectOptions, PathOptions
 
 _SOURCE = Argument(help="The node where the traffic enters.")
 _DESTINATION = Argument(help="The node where it leaves.")

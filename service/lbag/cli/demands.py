@@ -10,14 +10,14 @@ from uuid import uuid4
 from typer import Argument, Exit, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.formats.csv_output import writing_table
-from lbag.formats.demands import Demand
-from lbag.formats.networks import LoadedNetwork
+from lbag.formats.demands.loading import Demand
+from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client import Blocked, Client, Conflict, InvalidRequest
-from lbag_client.models._requests import MAX_OPERATIONS
+from lbag_client.wire.changes import MAX_OPERATIONS
 
 _PRINTED = ("id", "source", "destination", "bandwidth", "bidirectional", "parts", "unmet")
 

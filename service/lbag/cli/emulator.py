@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
-from lbag.formats.networks import LoadedNetwork
+from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client import AsyncClient
 from lbag_client.emulator import Cuts, EmulatorReport, Signaling, run_emulator
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from lbag.cli import options
-from lbag.cli.groups import Group
+from lbag.cli.option_groups import Group
 from lbag.cli.output import note
-from lbag.formats.demands import Demand, DemandReading, read_demands
-from lbag.formats.equipment import Equipment
-from lbag.formats.networks import LoadedNetwork, read_network
+from lbag.formats.demands.loading import Demand, DemandReading, read_demands
+from lbag.formats.networks.equipment import Equipment
+from lbag.formats.networks.loading import LoadedNetwork, read_network
+from lbag.formats.networks.topology import DemandUnit
 from lbag.formats.reading import Coordinates, DecimalMark, LengthUnit, Reading
-from lbag.formats.topology import DemandUnit
 from lbag_client.traffic import TrafficModel
 
 NETWORK_HELP = "nsf, europe22, topohub:GROUP/NAME, or a file in any known format."

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli import options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import kilometers, print_json, print_table, ranges
 
 commands = Typer()

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 from typer import Argument, Option, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import kilometers, note, print_json, print_table
 from lbag.errors import InvalidInput, listed
-from lbag.formats import drawing, writers
-from lbag.network.shape import summarize
+from lbag.formats.networks import drawing, writers
+from lbag.network.summary import summarize
 
 _WRITERS = {
     "json": writers.as_json,

@@ -7,12 +7,12 @@ from typing import Annotated, TypeVar
 
 from typer import Option
 
-from lbag.cli.groups import Group
+from lbag.cli.option_groups import Group
 from lbag.errors import InvalidInput
-from lbag_client import Client, _exchange
-from lbag_client._options import RoutingOptions
+from lbag_client import Client
+from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
-from lbag_client.models._requests import MAX_ALPHA, MAX_K
+from lbag_client.wire.requests import MAX_ALPHA, MAX_K, RoutingOptions
 
 DEFAULT_RATES = "1,4,16"
 _ROUTING = "Routing"
@@ -70,11 +70,11 @@ class Address:
     urls: list[str]
     token: str | None
 
-    def client(self, timeout: float = _exchange.DEFAULT_TIMEOUT) -> Client:
+    def client(self, timeout: float = DEFAULT_TIMEOUT) -> Client:
         return Client(self.urls, token=self.token, timeout=timeout)
 
 
-def _address(url: Url = _exchange.DEFAULT_URL, token: Token = None) -> Address:
+def _address(url: Url = DEFAULT_URL, token: Token = None) -> Address:
     return Address([part.strip() for part in url.split(",")], token)
 
 

@@ -7,14 +7,14 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from lbag.cli import options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import kilometers, note, print_json, print_table, ranges
 from lbag.cli.progress import showing_progress
 from lbag.engine.engine import Engine
-from lbag.engine.impact import impact_of_cutting
+from lbag.engine.recovery.impact import impact_of_cutting
 from lbag.errors import listed
 from lbag_client import models
-from lbag_client.models._requests import DEFAULT_MOVES
+from lbag_client.wire.changes import DEFAULT_MOVES
 
 Id = Annotated[str, Argument(help="A link, or with --node a node.")]
 IsNode = Annotated[bool, Option("--node", help="The id is a node's.")]

@@ -5,15 +5,15 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.api.history import DEFAULT_MOST_EVENTS
 from lbag.cli import inputs
-from lbag.cli.groups import grouped
-from lbag.engine.options import Defaults
-from lbag.formats.equipment import Equipment
-from lbag.formats.networks import load_network
+from lbag.cli.option_groups import grouped
+from lbag.engine.defaults import Defaults
+from lbag.formats.networks.equipment import Equipment
+from lbag.formats.networks.loading import load_network
 from lbag.grooming.policies import LR
+from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
-from lbag_client.models._requests import MAX_K
+from lbag_client.wire.requests import MAX_K
 
 _DEFAULTS = "For requests that do not say"
 _ACCESS = "Access"
@@ -78,9 +78,10 @@ def serve(
     ] = None,
 ) -> None:
     """Run the service."""
-    from lbag.api import logs, server
+    from lbag.api import server
     from lbag.api.access import Access
-    from lbag.api.service import Service
+    from lbag.runtime import logs
+    from lbag.runtime.service import Service
 
     as_json = log_format == "json"
     logs.configure(as_json=as_json, each_request=as_json if access_log is None else access_log)

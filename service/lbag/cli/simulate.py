@@ -8,12 +8,12 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
-from lbag.engine.options import Defaults
+from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput
-from lbag.formats.traces import read_trace, recording
+from lbag.formats.demands.traces import read_trace, recording
 from lbag.simulation import simulator
 from lbag.simulation.scenario import FILLING_HOLDING_TIMES
 from lbag.simulation.statistics import SimulationReport

@@ -6,14 +6,14 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from lbag.cli import options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import print_json
-from lbag.engine.snapshots import describe_state, state_from
+from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.errors import InvalidInput
+from lbag.formats.parsing.text import blaming
 from lbag.formats.snapshots import load_snapshot
-from lbag.formats.text import blaming
 from lbag_client.models import Snapshot
-from lbag_client.models._base import as_received
+from lbag_client.wire.base import as_received
 
 commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
 

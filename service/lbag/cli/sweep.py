@@ -9,10 +9,10 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import print_json, print_table
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
-from lbag.engine.options import Defaults
+from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm

@@ -8,10 +8,10 @@ from threading import Event, Thread
 from typer import Exit, Typer
 
 from lbag.cli import inputs, options
-from lbag.cli.groups import grouped
+from lbag.cli.option_groups import grouped
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
-from lbag.formats.networks import LoadedNetwork
+from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client.traffic import TrafficReport, run_traffic
 
 commands = Typer()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Self, TypeAlias
 
 from lbag.engine.connection import Connection
-from lbag.engine.waiting import Waiting
+from lbag.engine.recovery.waiting import Waiting
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network

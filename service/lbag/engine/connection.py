@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.request import Request
 from lbag.network.lightpath import Lightpath
+from lbag.routing.request import Request
 
 
 @dataclass(slots=True, eq=False)

@@ -7,28 +7,30 @@ from typing import Self, TypeVar
 
 from pydantic import ValidationError
 
-from lbag.engine import restoration
 from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import GivenPath, checked_paths, same_channels
-from lbag.engine.records import moved_onto
-from lbag.engine.reoptimization import Reoptimization, reoptimize
-from lbag.engine.rerouting import apart_from, rerouting
-from lbag.engine.snapshots import describe_state, state_from
+from lbag.engine.records.replacement import moved_onto
+from lbag.engine.records.snapshots import describe_state, state_from
+from lbag.engine.recovery import restoration
+from lbag.engine.recovery.reoptimization import Reoptimization, reoptimize
+from lbag.engine.recovery.rerouting import apart_from, rerouting
 from lbag.engine.state import State
 from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound
-from lbag.grooming.constraints import Constraints
 from lbag.grooming.path import Path
-from lbag.grooming.planning import Plan, plan
 from lbag.grooming.policies import Policy
-from lbag.grooming.request import Request
-from lbag.grooming.risks import Risks
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
+from lbag.routing.blocking.resources import lacking_resources
+from lbag.routing.constraints import Constraints
+from lbag.routing.planning import Plan, plan
+from lbag.routing.request import Request, is_plain
+from lbag.routing.risks import Risks
 from lbag_client.models import NetworkDocument, Snapshot, Status
-from lbag_client.models._base import check_id
-from lbag_client.models._requests import DEFAULT_MOVES, MAX_DURATION_SECONDS
+from lbag_client.wire.base import check_id
+from lbag_client.wire.changes import DEFAULT_MOVES
+from lbag_client.wire.requests import MAX_DURATION_SECONDS
 
 T = TypeVar("T")
 
@@ -87,18 +89,20 @@ class Engine:
     def compute(self, request: Request) -> Path:
         """The path that `connect` would take now. Raises `Blocked`."""
         groomer = self._state.groomer
-        if not groomer.is_plain(request):
+        if not is_plain(request, groomer.network):
             return self.plan(request).path
         if path := groomer.find(request):
             return path
-        raise groomer.explain(request)
+        raise lacking_resources(groomer, request)
 
     def plan(self, request: Request, *, alternatives: int = 0) -> Plan:
         """Like `compute`, with the backup too, or with so many other paths."""
         state = self._state
-        if state.groomer.is_plain(request) and not alternatives:
+        if is_plain(request, state.network) and not alternatives:
             return Plan(self.compute(request))
-        return plan(state.groomer, request, self._checked_constraints(request), alternatives)
+        return plan(
+            state.groomer, state.budgets, request, self._checked_constraints(request), alternatives
+        )
 
     def connect(
         self,
@@ -249,13 +253,13 @@ class Engine:
             checked, spare = checked_paths(self._state, request, path, backup)
             if spare or request.protection == "none":
                 return checked, spare
-        found = plan(self._state.groomer, request, avoid, given=checked)
+        found = plan(self._state.groomer, self._state.budgets, request, avoid, given=checked)
         return found.path, found.backup
 
     def _checked_constraints(self, request: Request) -> Risks:
         """What `disjoint_from` rules out."""
         state, constraints = self._state, request.constraints
-        state.groomer.check(request)
+        request.check_on(state.network)
         if constraints is not None:
             if not isinstance(constraints, Constraints):
                 raise InvalidInput("constraints", f"must be Constraints(...), not {constraints!r}")

@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import TypeAlias
 
-from lbag.engine.compliance import check_backup, check_path
-from lbag.engine.rerouting import apart_from
+from lbag.engine.recovery.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.request import Request
-from lbag.grooming.risks import spare, transceivers_of
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.admission import DoesNotFit, admit, hop_records
 from lbag.network.lightpath import Hop, Lightpath
 from lbag.network.network import Network
+from lbag.routing.compliance import check_backup, check_path
+from lbag.routing.request import Request
+from lbag.routing.risks import spare, transceivers_of
 from lbag_client import models
 
 GivenPath: TypeAlias = Path | models.Path

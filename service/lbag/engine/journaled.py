@@ -8,7 +8,7 @@ from lbag.engine.engine import Engine
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NotFound
 from lbag_client.models import NetworkDocument
-from lbag_client.models._requests import LinkChange
+from lbag_client.wire.changes import LinkChange
 
 
 class _DryRun(Exception):

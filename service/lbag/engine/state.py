@@ -16,11 +16,12 @@ from lbag.engine.changes import (
 from lbag.engine.connection import Connection
 from lbag.engine.deadlines import Deadlines
 from lbag.engine.ended_ids import EndedIds
-from lbag.engine.waiting import Waiting
+from lbag.engine.recovery.waiting import Waiting
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Segment
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
+from lbag.routing.budget import Budgets
 
 
 class State:
@@ -46,6 +47,7 @@ class State:
         self.network = network
         self.connections = connections
         self.groomer = Groomer(network, lambda: self.seed << 64 | self.revision)
+        self.budgets = Budgets(len(network.bundles))
         self.deadlines = Deadlines(connections)
         waiting = {connection.id for connection in connections.values() if connection.wants_a_path}
         self.waiting = Waiting(waiting, this_round=set(waiting))

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from lbag.engine.snapshots import check_format
+from lbag.engine.records.snapshots import check_format
+from lbag.formats.parsing.text import blaming, decode, read_bytes
 from lbag.formats.reading import Notes
-from lbag.formats.text import blaming, decode, read_bytes
 from lbag_client.models import Snapshot
 
 _MAX_BYTES = 1 << 30

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import get_args
 
 from lbag.network.network import Network
 from lbag.network.wavelengths import WavelengthSet, lowest, members
+from lbag_client.models import AssignmentName
+
+ASSIGNMENTS = get_args(AssignmentName)
 
 
 def heuristics(network: Network, random: Random) -> dict[str, Callable[[WavelengthSet], int]]:

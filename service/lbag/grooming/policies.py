@@ -6,7 +6,7 @@ from typing import ClassVar
 from lbag.errors import InvalidInput
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Lightpath
-from lbag_client.models._requests import MAX_ALPHA
+from lbag_client.wire.requests import MAX_ALPHA
 
 
 class Policy:

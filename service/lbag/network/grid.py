@@ -1,7 +1,7 @@
 """Wavelengths as ITU-T G.694.1 frequencies and RFC 6205 labels."""
 
 from lbag_client.models import NetworkDocument
-from lbag_client.models._network import GRID_ANCHOR_GHZ
+from lbag_client.wire.network import GRID_ANCHOR_GHZ
 
 _DWDM_GRID = 1
 _SPACING_CODES = {100: 1, 50: 2, 25: 3, 12.5: 4}

@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 from pydantic_core import to_json
 
-from lbag.engine.options import describe_routing
+from lbag.engine.records.requests import describe_routing
+from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_POLICY
 from lbag.grooming.policies import Policy
-from lbag.grooming.request import DEFAULT_ALGORITHM, DEFAULT_POLICY
 from lbag.grooming.searches import Algorithm
-from lbag.simulation.capacity import load_at
+from lbag.simulation.load_search import load_at
 from lbag.simulation.simulator import simulate
 from lbag.simulation.statistics import SimulationReport
 from lbag_client.models import AssignmentName, NetworkDocument

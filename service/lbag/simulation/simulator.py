@@ -11,17 +11,18 @@ from math import inf
 from lbag.engine.connection import Connection
 from lbag.engine.engine import Engine
 from lbag.errors import InvalidInput
-from lbag.grooming.budget import GaveUp
 from lbag.grooming.path import Path
+from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_POLICY
 from lbag.grooming.policies import Policy
-from lbag.grooming.request import DEFAULT_ALGORITHM, DEFAULT_POLICY, Request
-from lbag.grooming.risks import NO_RISKS
-from lbag.grooming.router import Router
 from lbag.grooming.searches import Algorithm, Query
+from lbag.routing.budget import GaveUp
+from lbag.routing.request import Request
+from lbag.routing.risks import NO_RISKS
+from lbag.routing.router import Router
 from lbag.simulation.statistics import Counts, SimulationReport, batch_sizes, summarize
 from lbag_client.models import AssignmentName, NetworkDocument
-from lbag_client.models._requests import MAX_MOVES
 from lbag_client.traffic import Arrival
+from lbag_client.wire.changes import MAX_MOVES
 
 _PROGRESS_EVERY = 2_000
 _KEPT_QUERIES = 8_192
@@ -141,6 +142,6 @@ class _Simulator(Engine):
 
     def _within_reach(self, request: Request, _: Query) -> Path | None:
         groomer = self.state.groomer
-        with suppress(GaveUp), groomer.budgets.one() as budget:
+        with suppress(GaveUp), self.state.budgets.one() as budget:
             return Router(groomer, request, NO_RISKS, budget).best()
         return None

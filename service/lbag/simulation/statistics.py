@@ -7,7 +7,7 @@ from math import sqrt
 
 from lbag.network.network import Network
 from lbag_client.traffic import RateBlocking
-from lbag_client.traffic._tally import Tally
+from lbag_client.traffic.tally import Tally
 
 BATCHES = 20
 _STUDENT_T = 2.093  # For 95%, on both sides, with BATCHES - 1 degrees of freedom.

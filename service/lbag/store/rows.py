@@ -16,10 +16,10 @@ from lbag.engine.changes import (
     StatusStep,
 )
 from lbag.engine.connection import Connection
-from lbag.engine.options import describe_request, request_from
-from lbag.engine.records import ConnectionRecord, LightpathRecord, path_record
+from lbag.engine.records.requests import describe_request, request_from
+from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, path_record
+from lbag.engine.records.views import as_json, describe_change
 from lbag.engine.state import State
-from lbag.engine.views import as_json, describe_change
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag_client.models import NetworkDocument

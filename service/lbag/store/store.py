@@ -13,7 +13,7 @@ from typing import Any, Self
 from sqlalchemy import Table, bindparam, select
 from sqlalchemy.exc import DBAPIError
 
-from lbag.engine.records import restored
+from lbag.engine.records.rebuilding import restored
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.store import migrate, rows

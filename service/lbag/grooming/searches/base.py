@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
-from lbag.grooming.bounds import Bounds
 from lbag.grooming.graph import AuxiliaryGraph, Leg, Route
+from lbag.grooming.lower_bounds import Bounds
 from lbag.grooming.weights import Weights
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Lightpath

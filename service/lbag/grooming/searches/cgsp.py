@@ -14,7 +14,7 @@ from lbag.grooming.graph import AuxiliaryGraph, Route
 from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
 from lbag.grooming.weights import UNREACHED
 from lbag.network.wavelengths import WavelengthSet
-from lbag_client.models._requests import MAX_K
+from lbag_client.wire.requests import MAX_K
 
 _VIRTUAL: WavelengthSet = 0
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import TypeAlias
 
-from lbag.grooming.bounds import zero_bound
 from lbag.grooming.graph import AuxiliaryGraph, Route
+from lbag.grooming.lower_bounds import zero_bound
 from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
 from lbag.grooming.weights import UNREACHED
 from lbag.network.wavelengths import WavelengthSet

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lbag.formats.networks import load_network
+from lbag.formats.networks.loading import load_network
 from lbag.grooming.policies import LPH, LR, LVH
 from lbag.grooming.searches import CGSP, Exact, Layered
 from lbag.simulation.scenario import Scenario

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lbag.formats.networks import load_network
+from lbag.formats.networks.loading import load_network
 from lbag.simulation.curves import where
 from lbag.simulation.paper.experiments import ENOUGH_K, WAVELENGTHS_AT_LOAD
 from lbag.simulation.scenario import Row

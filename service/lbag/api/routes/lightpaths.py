@@ -1,0 +1,65 @@
+"""`/v1/lightpaths`"""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from pydantic import Field
+
+from lbag.api.dispatch import ItemId, new_router, service_of
+from lbag.api.paging import PageQuery, link_filter, node_filter, page_reply
+from lbag.api.problems import documented
+from lbag.api.replies import json_reply
+from lbag.engine.journaled import JournaledEngine
+from lbag.engine.records.views import describe_lightpath
+from lbag.errors import NotFound
+from lbag_client.models import Lightpath
+from lbag_client.wire.replies import LightpathPage
+
+router = new_router("link state")
+
+
+class LightpathQuery(PageQuery):
+    source: str | None = None
+    destination: str | None = None
+    link: str | None = None
+    """Only those that cross this link."""
+    min_free: int = Field(default=0, ge=0)
+    """Only those with at least this many units free."""
+
+
+@router.get(
+    "/lightpaths",
+    response_model=LightpathPage,
+    responses=documented("invalid_request", "unknown_node"),
+)
+async def list_lightpaths(request: Request, query: Annotated[LightpathQuery, Query()]) -> Response:
+    """List the virtual topology, oldest lightpath first."""
+
+    def read(engine: JournaledEngine) -> Response:
+        state = engine.state
+        source = node_filter(state, query.source, "source")
+        destination = node_filter(state, query.destination, "destination")
+        link = link_filter(state, query.link)
+        found = (
+            lightpath
+            for lightpath in state.network.lightpaths.values()
+            if lightpath.free >= query.min_free
+            and (not source or lightpath.tail == source.index)
+            and (not destination or lightpath.head == destination.index)
+            and (not link or lightpath.crosses(link))
+        )
+        return page_reply(state, query, found, lambda lp: lp.number, describe_lightpath)
+
+    return await service_of(request).sequencer.read(read, slow=True)
+
+
+@router.get("/lightpaths/{id:id}", response_model=Lightpath, responses=documented("not_found"))
+async def get_lightpath(request: Request, id: ItemId) -> Response:
+    """Read a lightpath, with the connections that ride it."""
+
+    def read(engine: JournaledEngine) -> Response:
+        if lightpath := engine.state.network.lightpath(id):
+            return json_reply(describe_lightpath(lightpath))
+        raise NotFound("lightpath", id)
+
+    return await service_of(request).sequencer.read(read)

@@ -1,0 +1,110 @@
+"""From a request on the wire to the engine's, with the server's settings filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from lbag.errors import InvalidInput, listed
+from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
+from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
+from lbag.network.rates import units_for
+from lbag.routing.constraints import UNCONSTRAINED, Constraints
+from lbag.routing.request import Request
+from lbag_client import models
+from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
+from lbag_client.wire.requests import Traffic
+
+POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
+_ROUTING_FIELDS = frozenset(("policy", "alpha", "algorithm", "k", "dpp"))
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """What a request gets for each option that it leaves out."""
+
+    policy: PolicyName = "adaptive"
+    alpha: float = LR.alpha
+    algorithm: AlgorithmName = "exact"
+    k: int = CGSP.k
+    dpp: bool = CGSP.dpp
+    assignment: AssignmentName = "first-fit"
+
+    def policy_for(self, name: str | None, alpha: float | None) -> Policy:
+        """An `alpha` alone asks for the one policy that has one."""
+        name = name or (self.policy if alpha is None else LR.name)
+        if alpha is not None and name != LR.name:
+            raise InvalidInput("alpha", f"only policy 'lr' takes it, and the policy is {name!r}")
+        return policy_named(name, self.alpha if alpha is None else alpha)
+
+    def algorithm_for(self, name: str | None, k: int | None, dpp: bool | None) -> Algorithm:
+        name = name or self.algorithm
+        if name != CGSP.name and (k is not None or dpp is not None):
+            raise InvalidInput(
+                "dpp" if k is None else "k",
+                f"only algorithm 'cgsp' takes it, and the algorithm is {name!r}",
+            )
+        return algorithm_named(name, self.k if k is None else k, self.dpp if dpp is None else dpp)
+
+    @cached_property
+    def _usual(self) -> tuple[Policy, Algorithm]:
+        return self.policy_for(None, None), self.algorithm_for(None, None, None)
+
+    def resolve(
+        self,
+        asked: Traffic,
+        network: models.NetworkDocument,
+        duration_seconds: float | None = None,
+        hold_seconds: float | None = None,
+    ) -> Request:
+        if _ROUTING_FIELDS.isdisjoint(asked.model_fields_set):
+            policy, algorithm = self._usual
+        else:
+            policy = self.policy_for(asked.policy, asked.alpha)
+            algorithm = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
+        return Request(
+            asked.source,
+            asked.destination,
+            asked.bandwidth or _bandwidth_of(asked.rate or "", network),
+            policy=policy,
+            algorithm=algorithm,
+            assignment=asked.assignment or self.assignment,
+            duration_seconds=duration_seconds,
+            hold_seconds=hold_seconds,
+            constraints=_constraints(dict(asked.constraints)) if asked.constraints else None,
+            protection=asked.protection,
+            diversity=asked.diversity,
+            bidirectional=asked.bidirectional,
+            restoration_priority=asked.restoration_priority,
+        )
+
+
+def _constraints(fields: Mapping[str, Any]) -> Constraints | None:
+    constraints = Constraints(**fields)
+    return None if constraints == UNCONSTRAINED else constraints
+
+
+@lru_cache(maxsize=64)
+def policy_named(name: str, alpha: float) -> Policy:
+    if name not in POLICIES:
+        raise InvalidInput("policy", f"there is no policy {name!r}, only {listed(list(POLICIES))}")
+    return LR(alpha) if name == LR.name else POLICIES[name]()
+
+
+@lru_cache(maxsize=128)
+def algorithm_named(name: str, k: int, dpp: bool) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InvalidInput(
+            "algorithm", f"there is no algorithm {name!r}, only {listed(list(ALGORITHMS))}"
+        )
+    return CGSP(k, dpp) if name == CGSP.name else ALGORITHMS[name]()
+
+
+def _bandwidth_of(rate: str, network: models.NetworkDocument) -> int:
+    units = units_for(rate, network.unit_gbps)
+    if units > network.capacity:
+        raise InvalidInput(
+            "rate", f"{rate!r} takes {units} units, and a wavelength carries {network.capacity}"
+        )
+    return units

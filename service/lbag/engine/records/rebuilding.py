@@ -1,0 +1,164 @@
+"""The way from saved records back onto a network.
+
+A restart, a restore and a new network document all come through here. Routes and wavelengths are
+put back as they were and checked; nothing is computed again.
+"""
+
+from collections.abc import Iterable
+
+from lbag.engine.connection import Connection
+from lbag.engine.given_path import check_chain
+from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRecord
+from lbag.engine.state import State
+from lbag.errors import InvalidInput
+from lbag.grooming.path import Path, Segment
+from lbag.network.admission import DoesNotFit, HopRecord, admit
+from lbag.network.lightpath import ID_PREFIX, Lightpath
+from lbag.network.network import Network, Outages
+from lbag.routing.compliance import check_backup, check_path
+from lbag_client.models import NetworkDocument
+
+
+def restored(
+    document: NetworkDocument,
+    outages: Outages,
+    lightpaths: Iterable[LightpathRecord],
+    connections: Iterable[ConnectionRecord],
+    *,
+    revision: int,
+    next_lightpath: int,
+    ended_ids: Iterable[tuple[str, float]],
+) -> State:
+    """The state that was saved as these records. Raises `InvalidInput` if they do not add up."""
+    rebuilt = Rebuilt(document, outages, lightpaths, connections)
+    for field, saved, found in zip(
+        ("links", "nodes"), outages, rebuilt.network.outages, strict=True
+    ):
+        for id in set(saved).difference(found):
+            raise InvalidInput(f"down_{field}", f"{id!r} is not in the network")
+    for id, cause in rebuilt.misfits.items():
+        raise InvalidInput("connections", f"{id!r} does not fit: {cause}")
+    for number, cause in rebuilt.unlit.items():
+        raise InvalidInput("lightpaths", f"'{ID_PREFIX}{number}' does not fit: {cause}")
+    for lightpath in rebuilt.network.lightpaths.values():
+        if not lightpath.connections:
+            raise InvalidInput("lightpaths", f"{lightpath.id!r} carries no connection")
+        if lightpath.pending and len(lightpath.connections) > 1:
+            raise InvalidInput("lightpaths", f"{lightpath.id!r} is pending, and yet is shared")
+        if lightpath.number >= next_lightpath:
+            raise InvalidInput("next_lightpath", f"{lightpath.id!r} exists already")
+    state = State(
+        rebuilt.network,
+        rebuilt.connections,
+        revision=revision,
+        next_lightpath=next_lightpath,
+        ended_ids=ended_ids,
+    )
+    revisions = set()
+    for connection in state.connections.values():
+        if not 0 < connection.revision <= revision or connection.revision in revisions:
+            raise InvalidInput("connections", f"{connection.id!r} cannot have that revision")
+        revisions.add(connection.revision)
+    # An id can be live again once it has been forgotten, and the store forgets later.
+    for id in state.connections.keys() & state.ended_ids.keys():
+        del state.ended_ids[id]
+    return state
+
+
+class Rebuilt:
+    """Whatever fits on a fresh network, and for the rest, why not."""
+
+    def __init__(
+        self,
+        document: NetworkDocument,
+        outages: Outages,
+        lightpaths: Iterable[LightpathRecord],
+        connections: Iterable[ConnectionRecord],
+    ) -> None:
+        self.network = Network(document)
+        self.connections: dict[str, Connection] = {}
+        self.unlit: dict[int, str] = {}
+        self.misfits: dict[str, str] = {}
+        for element in (
+            *map(self.network.links.get, outages.links),
+            *map(self.network.node_by_id.get, outages.nodes),
+        ):
+            if element:
+                self.network.set_status(element, True)
+        for number, hops in lightpaths:
+            try:
+                self._light(number, hops)
+            except DoesNotFit as error:
+                self.unlit[number] = str(error)
+        for record in connections:
+            try:
+                self._carry(record)
+            except DoesNotFit as error:
+                self.misfits[record.id] = str(error)
+
+    def _light(self, number: int, hops: list[HopRecord]) -> None:
+        if number in self.network.lightpaths:
+            raise DoesNotFit("its id is used twice")
+        self.network.set_up(Lightpath(number, admit(self.network, hops), self.network.capacity))
+
+    def _carry(self, record: ConnectionRecord) -> None:
+        if record.id in self.connections:
+            raise DoesNotFit("its id is used twice")
+        request, network = record.request, self.network
+        ends = request.source, request.destination
+        connection = Connection(
+            record.id,
+            request,
+            record.path and self._path(record.path, ends, request.bandwidth),
+            record.revision,
+            record.expires_at,
+            record.hold_expires_at,
+            record.backup and self._path(record.backup, ends, request.bandwidth),
+            record.pending_path and self._path(record.pending_path, ends, request.bandwidth),
+            record.move_expires_at,
+            record.reroutes,
+        )
+        self._check(connection)
+        for lightpath in connection.lightpaths:
+            network.board(lightpath, record.id, request.bandwidth)
+        for segment in connection.unconfirmed:
+            if segment.lightpath:
+                network.set_pending(segment.lightpath, True)
+        self.connections[record.id] = connection
+
+    def _path(self, record: PathRecord, ends: tuple[str, str], bandwidth: int) -> Path:
+        cost, optimal, numbers, reverse = record
+        segments = []
+        for number, new in numbers:
+            lightpath = self.network.lightpaths.get(number)
+            if lightpath is None:
+                raise DoesNotFit(self.unlit.get(number, f"there is no '{ID_PREFIX}{number}'"))
+            if not 0 < bandwidth <= lightpath.free:
+                raise DoesNotFit(f"lightpath {lightpath.id!r} has no room for {bandwidth} units")
+            segments.append(Segment(lightpath, new, lightpath.hops))
+        check_chain(*ends, segments)
+        return Path(cost, optimal, segments, reverse and self._path(reverse, ends[::-1], bandwidth))
+
+    def _check(self, connection: Connection) -> None:
+        request, network = connection.request, self.network
+        if (connection.pending_path is None) != (connection.move_expires_at is None):
+            raise DoesNotFit("it needs both or neither of pending_path and move_expires_at")
+        if connection.pending_path and connection.state != "active":
+            raise DoesNotFit("it has a pending_path, and is not active")
+        if connection.path is None:
+            self._check_it_could_return(connection)
+        for path in connection.paths:
+            check_path(network, request, path)
+            if connection.backup and path is not connection.backup:
+                check_backup(request, path, connection.backup)
+
+    def _check_it_could_return(self, connection: Connection) -> None:
+        request = connection.request
+        included = request.constraints.include_nodes if request.constraints else ()
+        for node in (request.source, *included, request.destination):
+            if node not in self.network.node_by_id:
+                raise DoesNotFit(f"there is no node {node!r}")
+        if not 0 < request.bandwidth <= self.network.capacity:
+            raise DoesNotFit(f"a wavelength has no room for {request.bandwidth} units")
+        if connection.backup:
+            raise DoesNotFit("it has a backup, and no path")

@@ -1,0 +1,50 @@
+"""Lightpaths and connections as plain records, which are tied to no network."""
+
+from typing import NamedTuple, Self, TypeAlias
+
+from lbag.engine.connection import Connection
+from lbag.grooming.path import Path
+from lbag.network.admission import HopRecord
+from lbag.routing.request import Request
+
+LightpathRecord: TypeAlias = tuple[int, list[HopRecord]]
+"""A lightpath's number and hops."""
+
+
+PathRecord: TypeAlias = "tuple[float, bool, list[tuple[int, bool]], PathRecord | None]"
+"""Its cost, whether it is optimal, each lightpath's number and whether it was new, its reverse."""
+
+
+def path_record(path: Path | None) -> "PathRecord | None":
+    if path is None:
+        return None
+    segments = [(s.lightpath.number, s.new) for s in path.segments if s.lightpath]
+    return path.cost, path.optimal, segments, path_record(path.reverse)
+
+
+class ConnectionRecord(NamedTuple):
+    id: str
+    revision: int
+    request: Request
+    path: "PathRecord | None"
+    expires_at: float | None
+    hold_expires_at: float | None
+    backup: "PathRecord | None" = None
+    pending_path: "PathRecord | None" = None
+    move_expires_at: float | None = None
+    reroutes: int = 0
+
+    @classmethod
+    def of(cls, connection: Connection) -> Self:
+        return cls(
+            connection.id,
+            connection.revision,
+            connection.request,
+            path_record(connection.path),
+            connection.expires_at,
+            connection.hold_expires_at,
+            path_record(connection.backup),
+            path_record(connection.pending_path),
+            connection.move_expires_at,
+            connection.reroutes,
+        )

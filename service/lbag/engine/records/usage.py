@@ -1,0 +1,21 @@
+"""How much of the network is in use."""
+
+from lbag.engine.records.views import View
+from lbag.engine.state import State
+
+
+def describe_usage(state: State) -> View:
+    network = state.network
+    lightpaths = len(network.lightpaths)
+    return {
+        "revision": state.revision,
+        "connections": len(state.connections),
+        "lightpaths": lightpaths,
+        "wavelengths": _usage(network.lit_channels, sum(b.channels for b in network.bundles)),
+        "transmitters": _usage(lightpaths, sum(node.transmitters for node in network.nodes)),
+        "receivers": _usage(lightpaths, sum(node.receivers for node in network.nodes)),
+    }
+
+
+def _usage(used: int, total: int) -> View:
+    return {"used": used, "total": total, "utilization": used / total if total else 0.0}

@@ -1,0 +1,6 @@
+"""Giving live connections other paths.
+
+`restoration` follows a failure or a repair, and retries the connections that are `waiting` for a
+path. `reoptimization` moves connections that are up. Both work through `rerouting`, which makes
+many moves one revision, or takes them all back.
+"""

@@ -1,0 +1,294 @@
+"""Moving live connections, make-before-break.
+
+A move, or the moves that empty a lightpath, must leave fewer lightpaths lit, or else as many and
+better paths. So moves never go round in circles, and repeated calls come to rest.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from lbag.engine.changes import Outcome
+from lbag.engine.connection import Connection
+from lbag.engine.recovery.rerouting import Rerouting, rerouting
+from lbag.engine.state import State
+from lbag.errors import MissingLength
+from lbag.grooming.path import Path
+from lbag.grooming.weights import cost_of
+from lbag.network.equipment import Link
+from lbag.network.lightpath import Lightpath
+from lbag.routing.budget import STEPS_FOR_A_REQUEST, STEPS_FOR_MANY_REQUESTS, Budget, GaveUp
+from lbag.routing.diversity import disjoint_pair, unproved
+from lbag.routing.risks import NEW_LIGHTPATHS, NO_RISKS, Risk, Risks, met_by, to_be_disjoint
+from lbag.routing.router import Router
+
+_THIN = 0.25  # Of a lightpath's capacity.
+_MOST_ADDED_STEPS = 2  # Hops plus lightpaths, for a connection that is moved off a thin one.
+_STEPS_FOR_A_TRY = 50
+
+_Search = Callable[[Router], Path | None]
+
+
+@dataclass(frozen=True)
+class Reoptimization:
+    """With a hold, what is freed is so only once every move is confirmed."""
+
+    moves: list[Outcome]
+    freed_lightpaths: int
+    freed_channels: int
+    """Like `freed_lightpaths`, less what was newly lit."""
+    not_drained: list[str]
+    """The connections that would still hold something on a link to be drained."""
+    complete: bool
+    """False if the limit on moves, or the budget, ended it early."""
+
+
+def reoptimize(
+    state: State, most_moves: int, drain: Sequence[Link], hold_until: float | None, dry_run: bool
+) -> Reoptimization:
+    with rerouting(state, "reoptimization", dry_run=dry_run) as work:
+        mover = _Mover(work, most_moves, hold_until)
+        not_drained = mover.drain(drain) if drain else []
+        examined = set() if drain else mover.improve(state.examined)
+        lightpaths, channels = mover.freed_since(0)
+    if not dry_run and not drain:
+        state.examined = examined if mover.budget.left <= 0 else set()
+    return Reoptimization(
+        work.change.outcomes, lightpaths, channels, not_drained, not mover.cut_short
+    )
+
+
+class _Mover:
+    def __init__(self, work: Rerouting, most_moves: int, hold_until: float | None) -> None:
+        self._work, self._state, self._hold_until = work, work.state, hold_until
+        self._moves_left = most_moves
+        self._moved: set[str] = set()
+        self._emptying: set[Risk] = set()  # Lightpaths that held moves are about to leave.
+        self.budget = Budget(STEPS_FOR_MANY_REQUESTS)
+        self.cut_short = False
+
+    def drain(self, links: Sequence[Link]) -> list[str]:
+        """Whatever it costs. A backup carries no traffic, so it moves at once."""
+        connections = self._state.connections
+        avoid = frozenset[Risk](("link", link.id) for link in links)
+        riders = {
+            id for lp in self._state.network.lightpaths_over(set(links)) for id in lp.connections
+        }
+        order = [connection.id for connection in self._work.by_priority(riders)]
+        for id in order:
+            if self._must_leave(connections[id], connections[id].backup, avoid) and (
+                backup := unproved(self._search(connections[id], avoid, connections[id].path))
+            ):
+                self._keep([self._work.swap(replace(connections[id], backup=backup))], "new_backup")
+            if self._must_leave(connections[id], connections[id].path, avoid) and (
+                path := self._other_path(connections[id], avoid)
+            ):
+                self._keep([self._move(connections[id], path)])
+        return [id for id in order if any(met_by(path, avoid) for path in _to_be(connections[id]))]
+
+    def _must_leave(self, connection: Connection, path: Path | None, avoid: Risks) -> bool:
+        return bool(path and met_by(path, avoid)) and _is_settled(connection) and self._has_room(1)
+
+    def improve(self, examined: set[object]) -> set[object]:
+        """Gives what has been examined, which is skipped if the budget ends this call early."""
+        examined = set(examined)
+        for subject, attempt in self._attempts():
+            if not self._has_room(1):
+                break
+            if subject not in examined:
+                examined.add(subject)
+                attempt()
+        return examined
+
+    def _attempts(self) -> Iterator[tuple[object, partial[None]]]:
+        network, connections = self._state.network, self._state.connections
+        thinnest_first = sorted(
+            network.lightpaths.values(), key=lambda lp: (-lp.free, -len(lp.hops), lp.number)
+        )
+        for lightpath in thinnest_first:
+            yield lightpath.number, partial(self._empty, lightpath)
+        for connection in sorted(
+            connections.values(), key=lambda c: (-c.request.bandwidth, c.revision)
+        ):
+            yield connection.id, partial(self._better, connection.id)
+
+    def _better(self, id: str) -> None:
+        connection = self._state.connections[id]
+        if self._is_movable(connection) and not self._mend(connection):
+            self._reroute([connection], NO_RISKS)
+
+    def _mend(self, connection: Connection) -> bool:
+        """Whatever it costs, if a failure left it too close to another or in a trap."""
+        if connection.wants_a_path:
+            path = self._other_path(connection, NO_RISKS, _path_that_has_a_backup)
+        elif met_by(
+            _to_be(connection)[0], self._work.kept_from(connection)
+        ) or self._work.is_too_close(connection):
+            path = self._other_path(connection, NO_RISKS)
+        else:
+            return False
+        if path and not (connection.wants_a_path and path.bundles == _to_be(connection)[0].bundles):
+            self._keep([self._move(connection, path)])
+            return True
+        return False
+
+    def _empty(self, lightpath: Lightpath) -> None:
+        riders = sorted(
+            map(self._state.connections.__getitem__, lightpath.connections),
+            key=lambda c: (-c.request.bandwidth, c.revision),
+        )
+        if not riders or not all(self._is_movable(c) and _rides(c.path, lightpath) for c in riders):
+            return
+        off_it = frozenset[Risk]({("lightpath", lightpath.id)})
+        is_thin = lightpath.free >= (1 - _THIN) * lightpath.capacity
+        if not (is_thin and self._regroom(riders, off_it)):
+            self._reroute(riders, off_it)
+
+    def _regroom(self, riders: list[Connection], avoid: Risks) -> bool:
+        """Onto lightpaths that exist, even if that is a little further."""
+        start = len(self._work.change.steps)
+        for rider in riders:
+            path, old = self._other_path(rider, avoid | {NEW_LIGHTPATHS}), _to_be(rider)[0]
+            if path is None or _steps(path) > _steps(old) + _MOST_ADDED_STEPS:
+                return self._settle(start, False)
+            self._move(rider, path)
+        return self._settle(start, True)
+
+    def _reroute(self, riders: list[Connection], avoid: Risks) -> bool:
+        """Onto paths that are no worse, lit for them if need be."""
+        start, improves = len(self._work.change.steps), False
+        for rider in riders:
+            path, old = self._other_path(rider, avoid), self._rank(rider, _to_be(rider)[0])
+            if path is None or (new := self._rank(rider, path)) > old:
+                return self._settle(start, False)
+            improves |= new < old
+            self._move(rider, path)
+        lightpaths, channels = self.freed_since(start)
+        if channels < 0 and not all(rider.request.policy.static for rider in riders):
+            improves = False  # Such a policy is there to save what is scarce.
+        return self._settle(
+            start, lightpaths > 0 or (lightpaths == 0 and (improves or channels > 0))
+        )
+
+    def _settle(self, start: int, is_a_gain: bool) -> bool:
+        """Keep all the moves since `start`, or none."""
+        moved = [step.after for step in self._work.steps_since(start)]
+        if is_a_gain and self._has_room(len(moved)):
+            self._keep(moved)
+            return True
+        self._work.take_back_to(start)
+        return False
+
+    def _move(self, connection: Connection, path: Path) -> Connection:
+        if self._hold_until is None:
+            return self._work.swap(connection.on(path, connection.backup))
+        return self._work.swap(
+            replace(connection, pending_path=path, move_expires_at=self._hold_until)
+        )
+
+    def _other_path(
+        self, connection: Connection, avoid: Risks, search: _Search = Router.best
+    ) -> Path | None:
+        old, path = (
+            _to_be(connection)[0],
+            self._search(connection, avoid, connection.backup, search),
+        )
+        if path is None or [s.lightpath for s in path.both_ways] == [
+            s.lightpath for s in old.both_ways
+        ]:
+            return None
+        return unproved(path) if avoid or connection.backup else path
+
+    def _search(
+        self,
+        connection: Connection,
+        avoid: Risks,
+        partner: Path | None,
+        search: _Search = Router.best,
+    ) -> Path | None:
+        """The old path stays lit, and the new one may share its lightpaths, as in RFC 3209."""
+        if not self._has_room(0):
+            return None
+        network, request = self._state.network, connection.request
+        avoid = avoid.union(self._emptying, self._work.kept_from(connection))
+        if partner:
+            avoid = avoid.union(to_be_disjoint(request, partner))
+        budget, held = Budget(STEPS_FOR_A_REQUEST), connection.lightpaths
+        for lightpath in held:
+            network.alight(lightpath, connection.id, request.bandwidth)
+        try:
+            with suppress(GaveUp, MissingLength):
+                return search(self._work.router(connection, avoid, budget))
+            return None
+        finally:
+            self.budget.left -= STEPS_FOR_A_REQUEST - budget.left + _STEPS_FOR_A_TRY
+            for lightpath in held:
+                network.board(lightpath, connection.id, request.bandwidth)
+
+    def _rank(self, connection: Connection, path: Path) -> tuple[float, int]:
+        """Lower is better. Prices that follow the state change with each move, so do not count."""
+        policy = connection.request.policy
+        cost = (
+            cost_of(self._state.groomer.pricing(policy)[0].of(path.both_ways))
+            if policy.static
+            else 0
+        )
+        return cost, _steps(path)
+
+    def freed_since(self, start: int) -> tuple[int, int]:
+        """Lightpaths and channels, net."""
+        steps = self._work.steps_since(start)
+        left = {lightpath for step in steps for lightpath in step.before.lightpaths}
+        freed = [lightpath for lightpath in left if self._will_be_empty(lightpath)]
+        lit = [lp for step in steps for lp in step.set_up]
+        return len(freed) - len(lit), sum(len(lp.hops) for lp in freed) - sum(
+            len(lp.hops) for lp in lit
+        )
+
+    def _will_be_empty(self, lightpath: Lightpath) -> bool:
+        riders = map(self._state.connections.__getitem__, lightpath.connections)
+        return not any(_rides(path, lightpath) for rider in riders for path in _to_be(rider))
+
+    def _keep(self, moved: list[Connection], what: str | None = None) -> None:
+        self._moves_left -= len(moved)
+        for connection in moved:
+            self._moved.add(connection.id)
+            self._work.report(
+                connection, what or ("move_held" if connection.pending_path else "moved")
+            )
+            self._emptying.update(
+                ("lightpath", lp.id) for lp in connection.lightpaths if self._will_be_empty(lp)
+            )
+
+    def _has_room(self, moves: int) -> bool:
+        has_room = moves <= self._moves_left and self.budget.left > 0
+        self.cut_short |= not has_room
+        return has_room
+
+    def _is_movable(self, connection: Connection) -> bool:
+        return _is_settled(connection) and connection.id not in self._moved
+
+
+def _path_that_has_a_backup(router: Router) -> Path | None:
+    pair = disjoint_pair(router)
+    return pair[0] if pair else None
+
+
+def _steps(path: Path) -> int:
+    return sum(len(segment.hops) + 1 for segment in path.segments)
+
+
+def _is_settled(connection: Connection) -> bool:
+    return connection.state == "active" and connection.pending_path is None
+
+
+def _to_be(connection: Connection) -> list[Path]:
+    """Its paths once its move is confirmed, the working one first."""
+    return [
+        path for path in (connection.pending_path or connection.path, connection.backup) if path
+    ]
+
+
+def _rides(path: Path | None, lightpath: Lightpath) -> bool:
+    return path is not None and any(segment.lightpath is lightpath for segment in path.both_ways)

@@ -1,0 +1,1 @@
+"""Traffic from files: `lists` and matrices of demands (start at `loading`), and `traces`."""

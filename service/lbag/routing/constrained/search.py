@@ -1,0 +1,162 @@
+"""The search for bounds, reach, included nodes, and both directions at once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+from lbag.grooming.graph import Leg
+from lbag.network.equipment import Bundle
+from lbag.routing.budget import Budget, GaveUp
+from lbag.routing.constrained.directions import START, Direction, Position
+from lbag.routing.constrained.stages import Stages
+
+_GREED = 3
+
+
+class _Label(NamedTuple):
+    weight: int
+    node: int
+    stage: int
+    km: float
+    marks: int
+    positions: tuple[Position, ...]
+
+
+class ConstrainedSearch:
+    """A* over labels that cross one link at a time, with a position for each direction.
+
+    As in `Exact`, a label keeps only the wavelengths that no lighter one has settled at its node.
+    But now only those lighter ones count that are no worse in any bounded measure.
+    """
+
+    def __init__(
+        self,
+        directions: Sequence[Direction],
+        stages: Stages,
+        longest_km: Callable[[int], float],
+        *,
+        measures_km: bool,
+        budget: Budget,
+    ) -> None:
+        self._directions, self._stages, self._longest_km, self._budget = (
+            directions,
+            stages,
+            longest_km,
+            budget,
+        )
+        self.bundles = directions[0].crossable & directions[-1].crossable
+        self._km = {bundle: bundle.length_km if measures_km else 0 for bundle in self.bundles}
+        edges = ((b.source.index, b.target.index, km, (b,)) for b, km in self._km.items())
+        self._km_ahead = stages.distances(edges, stages.destination) if measures_km else None
+
+    def find(
+        self, marks: Mapping[Bundle, int], *, keep: int = 0, hurry: bool = False
+    ) -> list[Sequence[Leg]] | None:
+        """The legs of each direction. Of bundles that share a bit in `marks`, it crosses only one.
+
+        It gives up when only `keep` steps are left. In a `hurry` it takes the first route that it
+        comes to, and may miss all.
+        """
+        budget, order = self._budget, count(0, -1)
+        settled: dict[object, list[_Label]] = defaultdict(list)
+        first = _Label(0, self._stages.source, 0, 0, 0, (START,) * len(self._directions))
+        queue: list[tuple[float, int, _Label]] = [(0, 0, first)]
+        while queue:
+            if budget.left <= keep:
+                raise GaveUp
+            label = heappop(queue)[2]
+            modes = [position.mode for position in label.positions]
+            rivals = settled[label.node, label.stage, *modes]
+            budget.left -= 8 + len(rivals) // 2
+            if not (kept := _undominated(label, rivals, hurry)):
+                continue
+            rivals.append(kept)
+            stopped = all(mode in ("dropped", "electronic") for mode in modes)
+            if stopped and label.node == self._stages.destination:
+                return [
+                    direction.legs(at)
+                    for direction, at in zip(self._directions, kept.positions, strict=True)
+                ]
+            for following in self._following(kept, marks):
+                budget.left -= 7
+                if (priority := self._priority(following, hurry)) < inf:
+                    heappush(queue, (priority, next(order), following))
+        return None
+
+    def _priority(self, label: _Label, hurry: bool) -> float:
+        """Infinite for a label that cannot arrive within the bounds."""
+        weight, node, stage, km, _, positions = label
+        ahead: float = 0
+        for direction, position in zip(self._directions, positions, strict=True):
+            if (least := direction.least_ahead(stage, node, position.mode)) is None:
+                return inf
+            ahead += least
+        km_ahead = self._km_ahead[stage].get(node, inf) if self._km_ahead else 0
+        if km + km_ahead > self._longest_km(max(positions[0].lightpaths, positions[-1].lightpaths)):
+            return inf
+        if hurry:
+            return km + 1.1 * km_ahead if self._km_ahead else weight + _GREED * ahead
+        return weight + ahead
+
+    def _following(self, label: _Label, marks: Mapping[Bundle, int]) -> Iterator[_Label]:
+        weight, node, stage, km, passed, positions = label
+        for index, direction in enumerate(self._directions):
+            if drop := direction.drop(node, positions[index]):
+                after = (*positions[:index], drop[1], *positions[index + 1 :])
+                yield _Label(weight + drop[0], node, stage, km, passed, after)
+        for bundle, added, after in self._hops(node, positions):
+            head, mark = bundle.target.index, marks.get(bundle, 0)
+            reached = self._stages.after(stage, (bundle,))
+            if reached is not None and not passed & mark and bundle in self._km:
+                further = km + self._km[bundle]
+                yield _Label(weight + added, head, reached, further, passed | mark, after)
+
+    def _hops(
+        self, node: int, positions: tuple[Position, ...]
+    ) -> Iterator[tuple[Bundle, int, tuple[Position, ...]]]:
+        if len(positions) == 1:
+            for bundle, weight, position in self._directions[0].hops(node, positions[0], 0):
+                yield bundle, weight, (position,)
+            return
+        # One direction ends a lightpath at the kind of transceiver that the other starts at.
+        (forward, backward), (one, other) = self._directions, positions
+        back = defaultdict(list)
+        for bundle, weight, position in backward.hops(node, other, one.mode == "dropped"):
+            back[bundle].append((weight, position))
+            self._budget.left -= 2
+        for bundle, weight, position in forward.hops(node, one, other.mode == "dropped"):
+            self._budget.left -= 2
+            for back_weight, back_position in back[bundle]:
+                yield bundle, weight + back_weight, (position, back_position)
+
+
+def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _Label | None:
+    """The label with only the wavelengths on which it is not beaten, if any are left."""
+    if not lighter:
+        return label
+    first, *others = label.positions
+    wavelengths, unmarked = first.wavelengths, 0 if ignore_marks else ~label.marks
+    for rival in lighter:
+        theirs = rival.positions[0]
+        if (
+            rival.km <= label.km
+            and theirs.lit_km <= first.lit_km
+            and theirs.lightpaths <= first.lightpaths
+            and not rival.marks & unmarked
+            and (not others or _no_worse(rival.positions[1], others[0]))
+        ):
+            wavelengths &= ~theirs.wavelengths
+            if not wavelengths:
+                return None
+    return label._replace(positions=(first._replace(wavelengths=wavelengths), *others))
+
+
+def _no_worse(one: Position, other: Position) -> bool:
+    return (
+        not other.wavelengths & ~one.wavelengths
+        and one.lit_km <= other.lit_km
+        and one.lightpaths <= other.lightpaths
+    )

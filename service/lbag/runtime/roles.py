@@ -1,0 +1,114 @@
+"""Being the active instance: for good on a file, and by turns on a shared database."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from lbag.engine.state import State
+from lbag.formats.networks.loading import load_network
+from lbag.network.network import Network
+from lbag.runtime.sequencer import Sequencer
+from lbag.runtime.service import Service
+from lbag.store.errors import StoreBusy, StoreError
+from lbag.store.store import Store
+from lbag_client.models import NetworkDocument
+
+_DEFAULT_NETWORK = "nsf"
+_HEARTBEAT_SECONDS = 0.25
+_POLL_SECONDS = 0.25
+
+log = logging.getLogger("lbag")
+
+
+def open_sequencer(service: Service, store: Store, network: NetworkDocument | None) -> Sequencer:
+    """On the stored state, or on `network` if there is none yet."""
+    state = store.load()
+    if state is None:
+        state = State(Network(network or load_network(_DEFAULT_NETWORK)))
+        store.create(state)
+    elif network and network.model_dump() != state.network.document.model_dump():
+        log.warning(
+            "--network differs from the stored network %r, which is kept; to change it, "
+            "PUT /v1/network or use another --db",
+            state.network.document.name,
+        )
+    document = state.network.document
+    log.info(
+        "Serving %s (%d nodes, %d links, %d connections) from %s",
+        *(
+            document.name,
+            len(document.nodes),
+            len(document.links),
+            len(state.connections),
+            store.name,
+        ),
+    )
+    return service.new_sequencer(store, state)
+
+
+@asynccontextmanager
+async def active(service: Service, sequencer: Sequencer) -> AsyncIterator[None]:
+    async with sequencer.running():
+        service.active = sequencer
+        try:
+            yield
+        finally:
+            service.active = None
+
+
+@asynccontextmanager
+async def taking_turns(
+    service: Service, db: str, network: NetworkDocument | None
+) -> AsyncIterator[None]:
+    """Be active whenever the database's lock can be had, and otherwise stand by."""
+    tried = asyncio.Event()
+
+    async def take_a_turn() -> None:
+        store = await asyncio.to_thread(Store, db)
+        # The event loop sends the beats, so that they stop if it hangs.
+        beating = asyncio.create_task(_beat_until_lost(store))
+        try:
+            sequencer = await asyncio.to_thread(open_sequencer, service, store, network)
+            async with active(service, sequencer):
+                service.why_not_active = "this instance has lost its hold on the database"
+                tried.set()
+                raise await asyncio.shield(beating)
+        finally:
+            beating.cancel()
+            await asyncio.to_thread(store.close)
+
+    async def keep_trying() -> None:
+        while True:
+            try:
+                await take_a_turn()
+            except Exception as error:
+                _stand_by(service, error)
+            tried.set()
+            await asyncio.sleep(_POLL_SECONDS)
+
+    trying = asyncio.create_task(keep_trying())
+    try:
+        await tried.wait()
+        yield
+    finally:
+        trying.cancel()
+        with suppress(asyncio.CancelledError):
+            await trying
+
+
+async def _beat_until_lost(store: Store) -> StoreError:
+    while True:
+        await asyncio.sleep(_HEARTBEAT_SECONDS)
+        try:
+            await asyncio.to_thread(store.heartbeat)
+        except StoreError as error:
+            return error
+
+
+def _stand_by(service: Service, error: Exception) -> None:
+    why = f"this instance is a standby: {error}"
+    if why != service.why_not_active:
+        level = logging.INFO if isinstance(error, StoreBusy) else logging.ERROR
+        log.log(level, "Standing by: %s", error, exc_info=not isinstance(error, StoreError))
+    service.why_not_active = why

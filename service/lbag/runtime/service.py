@@ -1,0 +1,50 @@
+"""What a front end works with: the settings, the metrics, and the sequencer while it is active."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from lbag.engine.defaults import Defaults
+from lbag.engine.state import State
+from lbag.grooming.searches import Exact
+from lbag.routing.request import is_plain
+from lbag.runtime.event_history import DEFAULT_MOST_EVENTS, EventHistory
+from lbag.runtime.metrics import Metrics
+from lbag.runtime.sequencer import NotActive, Sequencer
+from lbag.store.store import Store
+from lbag_client.wire.requests import Traffic
+
+# Up to here, `exact` is over in a few milliseconds, and a thread would cost more than it saves.
+_QUICK_BUNDLES = 4_000
+_QUICK_LAYERED_NODES = 50_000
+
+
+@dataclass
+class Service:
+    defaults: Defaults = field(default_factory=Defaults)
+    event_history: int = DEFAULT_MOST_EVENTS
+    clock: Callable[[], float] = time.time
+    metrics: Metrics = field(default_factory=Metrics)
+    active: Sequencer | None = None
+    why_not_active: str = "this instance is starting"
+
+    @property
+    def sequencer(self) -> Sequencer:
+        if self.active is None:
+            raise NotActive(self.why_not_active)
+        self.active.check_active()
+        return self.active
+
+    def new_sequencer(self, store: Store, state: State) -> Sequencer:
+        history = EventHistory(state.revision, store.load_events(), self.event_history)
+        return Sequencer(store, state, history, self.clock, self.metrics.commit_seconds.observe)
+
+    def may_take_long(self, asked: Traffic, sequencer: Sequencer) -> bool:
+        network = sequencer.engine.state.network
+        return (
+            (asked.algorithm or self.defaults.algorithm) != Exact.name
+            or not is_plain(asked, network)
+            or network.converts_in_part
+            or len(network.bundles) > _QUICK_BUNDLES
+            or len(network.nodes) * network.document.wavelengths > _QUICK_LAYERED_NODES
+        )
