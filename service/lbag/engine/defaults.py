@@ -1,9 +1,7 @@
 """From a request on the wire to the engine's, with the server's settings filled in."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
 
 from lbag.errors import InvalidInput, listed
 from lbag.grooming.adaptive import Adaptive
@@ -18,6 +16,10 @@ from lbag_client.wire.requests import Traffic
 
 POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
 _ROUTING_FIELDS = frozenset(("policy", "alpha", "algorithm", "k", "dpp"))
+# Every other field of a request on the wire is the `Request`'s field of the same name.
+_NOT_PASSED_ON = _ROUTING_FIELDS.union(
+    ("source", "destination", "bandwidth", "rate"), ("id", "path", "backup", "alternatives")
+)
 
 
 @dataclass(frozen=True)
@@ -51,38 +53,20 @@ class Defaults:
     def _usual(self) -> tuple[Policy, Algorithm]:
         return self.policy_for(None, None), self.algorithm_for(None, None, None)
 
-    def resolve(
-        self,
-        asked: Traffic,
-        network: models.NetworkDocument,
-        duration_seconds: float | None = None,
-        hold_seconds: float | None = None,
-    ) -> Request:
-        if _ROUTING_FIELDS.isdisjoint(asked.model_fields_set):
-            policy, algorithm = self._usual
+    def resolve(self, asked: Traffic, network: models.NetworkDocument) -> Request:
+        given = asked.model_fields_set
+        options = {name: getattr(asked, name) for name in given - _NOT_PASSED_ON}
+        if _ROUTING_FIELDS.isdisjoint(given):
+            options["policy"], options["algorithm"] = self._usual
         else:
-            policy = self.policy_for(asked.policy, asked.alpha)
-            algorithm = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
-        return Request(
-            asked.source,
-            asked.destination,
-            asked.bandwidth or _bandwidth_of(asked.rate or "", network),
-            policy=policy,
-            algorithm=algorithm,
-            assignment=asked.assignment or self.assignment,
-            duration_seconds=duration_seconds,
-            hold_seconds=hold_seconds,
-            constraints=_constraints(dict(asked.constraints)) if asked.constraints else None,
-            protection=asked.protection,
-            diversity=asked.diversity,
-            bidirectional=asked.bidirectional,
-            restoration_priority=asked.restoration_priority,
-        )
-
-
-def _constraints(fields: Mapping[str, Any]) -> Constraints | None:
-    constraints = Constraints(**fields)
-    return None if constraints == UNCONSTRAINED else constraints
+            options["policy"] = self.policy_for(asked.policy, asked.alpha)
+            options["algorithm"] = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
+        options["assignment"] = asked.assignment or self.assignment
+        if asked.constraints:
+            constraints = Constraints(**dict(asked.constraints))
+            options["constraints"] = None if constraints == UNCONSTRAINED else constraints
+        bandwidth = asked.bandwidth or _bandwidth_of(asked.rate or "", network)
+        return Request(asked.source, asked.destination, bandwidth, **options)
 
 
 @lru_cache(maxsize=64)

@@ -25,9 +25,7 @@ class Offers:
         """Whether the connection is new, which it is not for a retry, and its id and JSON."""
         state = engine.state
         revision = state.revision
-        request = self.service.defaults.resolve(
-            asked, state.network.document, asked.duration_seconds, asked.hold_seconds
-        )
+        request = self.service.defaults.resolve(asked, state.network.document)
         started = time.perf_counter()
         try:
             connection = engine.connect(

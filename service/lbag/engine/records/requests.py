@@ -25,48 +25,26 @@ def describe_routing(policy: Policy, algorithm: Algorithm, assignment: str) -> d
 
 
 def describe_request(request: Request) -> dict[str, Any]:
-    """A `models.ResolvedRequest`."""
-    fields: dict[str, Any] = {
-        "source": request.source,
-        "destination": request.destination,
-        "bandwidth": request.bandwidth,
-        **describe_routing(request.policy, request.algorithm, request.assignment),
-        "protection": request.protection,
-        "diversity": request.diversity,
-        "bidirectional": request.bidirectional,
-        "restoration_priority": request.restoration_priority,
-    }
-    if request.duration_seconds is not None:
-        fields["duration_seconds"] = request.duration_seconds
-    if request.hold_seconds is not None:
-        fields["hold_seconds"] = request.hold_seconds
+    """A `models.ResolvedRequest`. A field that is None is left out."""
+    fields = {name: value for name, value in vars(request).items() if value is not None}
+    fields |= describe_routing(request.policy, request.algorithm, request.assignment)
     if request.constraints:
-        given = vars(request.constraints).items()
         fields["constraints"] = {
             name: list(value) if isinstance(value, tuple) else value
-            for name, value in given
+            for name, value in vars(request.constraints).items()
             if value is not None
         }
     return fields
 
 
-def request_from(fields: Mapping[str, Any], own_policies: Mapping[str, Policy] = {}) -> Request:
-    """The inverse of `describe_request`."""
-    name = fields["policy"]
-    return Request(
-        fields["source"],
-        fields["destination"],
-        fields["bandwidth"],
-        policy=own_policies.get(name) or policy_named(name, fields.get("alpha", LR.alpha)),
-        algorithm=algorithm_named(
-            fields["algorithm"], fields.get("k", CGSP.k), fields.get("dpp", CGSP.dpp)
-        ),
-        assignment=fields["assignment"],
-        duration_seconds=fields.get("duration_seconds"),
-        hold_seconds=fields.get("hold_seconds"),
-        constraints=Constraints(**fields["constraints"]) if "constraints" in fields else None,
-        protection=fields["protection"],
-        diversity=fields["diversity"],
-        bidirectional=fields["bidirectional"],
-        restoration_priority=fields["restoration_priority"],
+def request_from(described: Mapping[str, Any], own_policies: Mapping[str, Policy] = {}) -> Request:
+    """The inverse of `describe_request`. A field that was added since takes its default."""
+    fields = dict(described)
+    name, alpha = fields["policy"], fields.pop("alpha", LR.alpha)
+    fields["policy"] = own_policies.get(name) or policy_named(name, alpha)
+    fields["algorithm"] = algorithm_named(
+        fields["algorithm"], fields.pop("k", CGSP.k), fields.pop("dpp", CGSP.dpp)
     )
+    if "constraints" in fields:
+        fields["constraints"] = Constraints(**fields["constraints"])
+    return Request(**fields)
