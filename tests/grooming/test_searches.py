@@ -95,7 +95,7 @@ def test_the_heuristic_searches_give_valid_paths_and_never_beat_the_optimum(algo
         audit_engine(copy)
 
 
-def test_cgsp_with_enough_paths_is_optimal_where_no_node_is_passed_twice():
+def test_cgsp_with_enough_paths_is_optimal_where_no_node_converts():
     engine, random = Engine(lbag.load_network("nsf")), Random(1)
     for _ in range(1200):
         request = Request(*random.sample(list(engine.nodes), 2), random.choice([4, 16]))
@@ -107,8 +107,7 @@ def test_cgsp_with_enough_paths_is_optimal_where_no_node_is_passed_twice():
             assert found.reason == best.reason
             engine.release(random.choice(list(engine.connections)))
         else:
-            if sum(segment.new for segment in best.segments) < 2:  # Two may share a physical node.
-                assert measures(found) == measures(best)
+            assert measures(found) == measures(best)
             engine.connect(request)
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from lbag.grooming.graph import Leg
+from lbag.grooming.path import Segment
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Hop
 from lbag.network.wavelengths import WavelengthSet, highest
@@ -59,3 +61,22 @@ def assign_together(
         if len(assigned) == len(routes):
             return assigned[::step]
     return None
+
+
+def share_a_bundle(legs: Sequence[Leg]) -> bool:
+    """Whether new lightpaths on these legs could want the same channel."""
+    bundles = [bundle for leg in legs if isinstance(leg, list) for bundle in leg]
+    return len(set(bundles)) < len(bundles)
+
+
+def segments_together(
+    legs: Sequence[Leg], choose: Callable[[WavelengthSet], int]
+) -> list[Segment] | None:
+    """A route's segments, in which no channel is taken twice. None if its new lightpaths clash."""
+    hops = assign_together([leg for leg in legs if isinstance(leg, list)], choose)
+    if hops is None:
+        return None
+    return [
+        Segment(None, True, hops.pop(0)) if isinstance(leg, list) else Segment(leg, False, leg.hops)
+        for leg in legs
+    ]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from lbag.errors import InvalidInput
 from lbag.grooming.adaptive import Adaptive, AdaptiveWeights
 from lbag.grooming.assignment import heuristics
-from lbag.grooming.continuity import assign
+from lbag.grooming.continuity import assign, segments_together, share_a_bundle
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.lower_bounds import Bounds
 from lbag.grooming.path import Path, Segment
@@ -50,10 +50,16 @@ class Groomer:
     def answer(
         self, request: PlainRequest, query: Query, graph: AuxiliaryGraph | None = None
     ) -> Path | None:
+        """None if the search finds no route, or one that needs the same channel twice."""
         route = request.algorithm.find(graph or self.graph, query)
         if route is None:
             return None
         weight, legs = route
+        optimal = request.algorithm.optimal
+        # A best route never needs a channel twice: see `Exact`.
+        if not optimal and len(legs) > 1 and share_a_bundle(legs):
+            together = segments_together(legs, self.heuristic(request))
+            return Path(cost_of(weight), optimal, together) if together else None
         segments, choose = [], None
         for leg in legs:
             if isinstance(leg, list):
@@ -61,7 +67,7 @@ class Groomer:
                 segments.append(Segment(None, True, assign(leg, choose)))
             else:
                 segments.append(Segment(leg, False, leg.hops))
-        return Path(cost_of(weight), request.algorithm.optimal, segments)
+        return Path(cost_of(weight), optimal, segments)
 
     def heuristic(self, request: PlainRequest) -> Callable[[WavelengthSet], int]:
         if request.assignment == "random":

@@ -7,10 +7,10 @@ from functools import partial
 from itertools import chain
 
 from lbag.errors import InvalidInput, MissingLength
-from lbag.grooming.continuity import assign_together
+from lbag.grooming.continuity import segments_together
 from lbag.grooming.graph import AuxiliaryGraph, Leg
 from lbag.grooming.groomer import Groomer
-from lbag.grooming.path import Path, Segment
+from lbag.grooming.path import Path
 from lbag.grooming.searches import Exact
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.equipment import Bundle
@@ -149,16 +149,9 @@ class Router:
     def _assigned(self, ways: list[Sequence[Leg]], optimal: bool) -> Path | None:
         paths = []
         for legs in ways:
-            routes = [leg for leg in legs if isinstance(leg, list)]
-            hops = assign_together(routes, self._groomer.heuristic(self.request))
-            if hops is None:
+            segments = segments_together(legs, self._groomer.heuristic(self.request))
+            if segments is None:
                 return None
-            segments = [
-                Segment(None, True, hops.pop(0))
-                if isinstance(leg, list)
-                else Segment(leg, False, leg.hops)
-                for leg in legs
-            ]
             paths.append(Path(cost_of(self._query.weights.of(segments)), optimal, segments))
         return replace(paths[0], reverse=paths[1]) if paths[1:] else paths[0]
 

@@ -2,6 +2,14 @@
 
 It is read with three repairs: RELAX line 9 intersects with W_a(u, v); an improved virtual node is
 queued; and under DPP a path equal to a stored one in cost and wavelengths is dropped too.
+
+Line 14 relaxes only a node that is "not in the path". That is asked of each lightpath, not of the
+whole path, or no new lightpath could start where another ends. The rest of the line stands: the
+lightpath that ends and the one that starts are two of that physical node's k paths.
+
+A virtual node is settled once, so a route stops at no node twice, and takes at most one transmitter
+and one receiver there. Two of its new lightpaths may cross the same bundle, though, so they must be
+given their wavelengths together.
 """
 
 from dataclasses import dataclass
@@ -19,12 +27,12 @@ from lbag_client.wire.requests import MAX_K
 _VIRTUAL: WavelengthSet = 0
 
 _Label: TypeAlias = tuple[int, int, int, WavelengthSet, int, Trail]
-"""Weight, order, node, wavelengths (none at a virtual node), physical nodes passed, and trail."""
+"""Weight, order, node, wavelengths (none at a virtual node), this lightpath's nodes, trail."""
 
 
 @dataclass(frozen=True)
 class CGSP(Algorithm):
-    """Dijkstra with up to `k` paths at each physical node, and no node visited twice.
+    """Dijkstra with up to `k` paths at each physical node, and no loop within a lightpath.
 
     With `dpp`, a path is pruned when another costs no more and has all of its wavelengths.
     """
@@ -63,12 +71,11 @@ class CGSP(Algorithm):
                         if total < best[head]:
                             best[head] = total
                             heappush(
-                                queue,
-                                (total, next(order), head, _VIRTUAL, visited, (trail, lightpath)),
+                                queue, (total, next(order), head, _VIRTUAL, 0, (trail, lightpath))
                             )
-                if graph.free_transmitters[node] and unsettled[node] and not visited >> node & 1:
+                if graph.free_transmitters[node] and unsettled[node]:
                     total = weight + weights.transmitter[node]
-                    label = total, next(order), node, graph.spectrum, visited, trail
+                    label = total, next(order), node, graph.spectrum, 0, trail
                     if self._store(label, stored[node]):
                         heappush(queue, label)
                 continue
@@ -82,7 +89,7 @@ class CGSP(Algorithm):
                 and (total := weight + weights.receiver[node]) < best[node]
             ):
                 best[node] = total
-                heappush(queue, (total, next(order), node, _VIRTUAL, visited, (trail, None)))
+                heappush(queue, (total, next(order), node, _VIRTUAL, 0, (trail, None)))
             if convert := graph.converters[node]:
                 wavelengths = convert(wavelengths)
             for bundle, head, edge_weight in weights.bundles_from[node]:
