@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from lbag.cli import (
+from lbag.cli.commands import (
     connections,
     demands,
     emulator,

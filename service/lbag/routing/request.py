@@ -1,7 +1,7 @@
 """What a caller asks for.
 
 A new field is a line here, its lines in `lbag_client.wire.requests`, and a flag in
-`lbag.cli.request_options`. Resolving, showing, storing and comparing a request follow its fields.
+`lbag.cli.options.request`. Resolving, showing, storing and comparing a request follow its fields.
 """
 
 from dataclasses import MISSING, dataclass, fields

@@ -7,11 +7,13 @@ from typing import Annotated, Literal, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.demands import provision
-from lbag.cli.option_groups import grouped
+from lbag.cli.commands.demands import provision
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.demands import DemandFileFlags
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.request import RequestFlags
+from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, note, print_json, print_table
-from lbag.cli.request_options import Wishes
 from lbag.errors import InvalidInput
 from lbag_client import Blocked, NotFound, models
 from lbag_client.wire.requests import ConnectOptions, PathOptions
@@ -33,13 +35,13 @@ def path(
     bandwidth: Bandwidth = None,
     rate: Rate = None,
     alternatives: Annotated[int, Option(help="How many more paths to show.")] = 0,
-    wishes: Wishes,
-    service: options.Service,
-    json: options.Json = False,
+    asked: RequestFlags,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Show the path that a connection would get, and change nothing."""
     _check_size(bandwidth, rate)
-    request = cast(PathOptions, wishes) | {"rate": rate, "alternatives": alternatives}
+    request = cast(PathOptions, asked) | {"rate": rate, "alternatives": alternatives}
     with service.client() as client, _blocking_is_a_result(json):
         computed = client.compute(source, destination, bandwidth, **request)
     if json:
@@ -73,13 +75,13 @@ def connect(
     output: Annotated[
         Path | None, Option("--output", "-o", help="With --from: save the results as CSV.")
     ] = None,
-    wishes: Wishes,
-    loader: inputs.Demands,
-    service: options.Service,
-    json: options.Json = False,
+    asked: RequestFlags,
+    loader: DemandFileFlags,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Compute a path and commit it, or do so for each demand in a file."""
-    request = cast(ConnectOptions, wishes)
+    request = cast(ConnectOptions, asked)
     request |= {"duration_seconds": duration_seconds, "hold_seconds": hold_seconds}
     if from_file is not None:
         if (source, bandwidth, rate) != (None, None, None):
@@ -109,8 +111,8 @@ def connect(
 def confirm(
     *,
     id: Annotated[str, Argument(help="The connection.")],
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Complete a reservation, or a held move."""
     with service.client() as client:
@@ -126,8 +128,8 @@ def confirm(
 def release(
     *,
     ids: Annotated[list[str], Argument(help="The connections to tear down.")],
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Tear connections down. An id that is not found does not stop the others."""
     released, not_found = [], []
@@ -157,8 +159,8 @@ def connections(
     state: Annotated[
         Literal["reserved", "active", "down"] | None, Option(help="Only these.")
     ] = None,
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """List live connections, oldest first."""
     with service.client() as client:

@@ -9,8 +9,10 @@ from uuid import uuid4
 
 from typer import Argument, Exit, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.demands import DemandFileFlags, DemandLoader
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.formats.csv_output import writing_table
@@ -28,10 +30,10 @@ commands = Typer(no_args_is_help=True, help="Convert a file of demands.")
 @grouped
 def convert(
     file: Annotated[str, Argument(help="A list, a matrix, or a network file that has demands.")],
-    loader: inputs.Loader,
-    demands: inputs.Demands,
-    network: inputs.Network = "nsf",
-    json: options.Json = False,
+    loader: NetworkFileFlags,
+    demands: DemandFileFlags,
+    network: NetworkFlag = "nsf",
+    json: JsonFlag = False,
 ) -> None:
     """Print a file's demands as a JSON list, in the network's names and units."""
     found = demands.load(file, loader.load(network))
@@ -53,7 +55,7 @@ class _Result:
 def provision(
     client: Client,
     file: str,
-    loader: inputs.DemandLoader,
+    loader: DemandLoader,
     request: Mapping[str, Any],
     prefix: str | None,
     output: Path | None,

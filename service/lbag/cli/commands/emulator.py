@@ -6,8 +6,11 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag, bad_values_as_input
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.routing import PolicyFlag
+from lbag.cli.options.service import ServiceFlags
+from lbag.cli.options.traffic import HoldingSecondsFlag, LoadFlag, SeedFlag, TrafficFlags
 from lbag.cli.output import note, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.formats.networks.loading import LoadedNetwork
@@ -24,11 +27,11 @@ commands = Typer()
 @grouped
 def emulator(
     *,
-    load: options.Load,
+    load: LoadFlag,
     requests: Annotated[int, Option(min=1, help="How many demands to set up.")],
-    seed: options.Seed = 0,
-    traffic: inputs.Traffic,
-    holding_seconds: options.HoldingSeconds = None,
+    seed: SeedFlag = 0,
+    traffic: TrafficFlags,
+    holding_seconds: HoldingSecondsFlag = None,
     hop_delay_ms: Annotated[
         float, Option(help="For a message to cross a link.")
     ] = Signaling.hop_delay_ms,
@@ -54,9 +57,9 @@ def emulator(
     name: Annotated[
         str, Option(help="Give emulators that run together different names.")
     ] = Signaling.name,
-    policy: options.Policy = None,
-    service: options.Service,
-    json: options.Json = False,
+    policy: PolicyFlag = None,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Act as a controller with its devices, and check all that the service tells it to do."""
 
@@ -81,7 +84,7 @@ def emulator(
                     policy=policy,
                 )
 
-    with options.bad_values_as_input():
+    with bad_values_as_input():
         signaling = Signaling(
             hop_delay_ms=hop_delay_ms,
             failure_rate=failure_rate,

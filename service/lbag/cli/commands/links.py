@@ -4,8 +4,9 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from lbag.cli import options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, print_json, print_table, ranges
 
 commands = Typer()
@@ -16,8 +17,8 @@ commands = Typer()
 def links(
     *,
     node: Annotated[str | None, Option(help="Only those with an end at this node.")] = None,
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """List links, with what is free in each direction."""
     with service.client() as client:

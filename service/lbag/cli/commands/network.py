@@ -5,8 +5,10 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
+from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, note, print_json, print_table
 from lbag.errors import InvalidInput, listed
 from lbag.formats.networks import drawing, writers
@@ -18,7 +20,7 @@ _WRITERS = {
     "node-link": writers.as_node_link,
 }
 
-File = Annotated[str, Argument(metavar="NETWORK", help=inputs.NETWORK_HELP)]
+File = Annotated[str, Argument(metavar="NETWORK", help=NETWORK_HELP)]
 
 commands = Typer(no_args_is_help=True, help="Convert, summarize or load a network file.")
 
@@ -27,13 +29,13 @@ commands = Typer(no_args_is_help=True, help="Convert, summarize or load a networ
 @grouped
 def convert(
     file: File,
-    loader: inputs.Loader,
+    loader: NetworkFileFlags,
     to: Annotated[
         Literal["json", "graphml", "node-link"] | None,
         Option("--to", "--format", show_default="json, or graphml for such an --output"),
     ] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write it here.")] = None,
-    json: options.Json = False,
+    json: JsonFlag = False,
 ) -> None:
     """Print a network as our own document, as GraphML or as node-link JSON."""
     if json and to == "graphml":
@@ -50,9 +52,9 @@ def convert(
 @grouped
 def show(
     file: File,
-    loader: inputs.Loader,
+    loader: NetworkFileFlags,
     draw: Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")] = None,
-    json: options.Json = False,
+    json: JsonFlag = False,
 ) -> None:
     """Summarize a network: its size, degrees, parts and bridges."""
     loaded = loader.load(file)
@@ -80,7 +82,7 @@ def show(
 @commands.command()
 @grouped
 def apply(
-    file: File, loader: inputs.Loader, service: options.Service, json: options.Json = False
+    file: File, loader: NetworkFileFlags, service: ServiceFlags, json: JsonFlag = False
 ) -> None:
     """Replace a running service's network. Its connections stay, or else nothing changes."""
     document = loader.load(file).document

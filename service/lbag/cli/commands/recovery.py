@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from lbag.cli import options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag, comma_separated
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, note, print_json, print_table, ranges
 from lbag.cli.progress import showing_progress
 from lbag.engine.engine import Engine
@@ -31,8 +32,8 @@ def _status_command(name: str, status: models.Status, help: str) -> None:
         id: Id,
         node: IsNode = False,
         dry_run: DryRun = False,
-        service: options.Service,
-        json: options.Json = False,
+        service: ServiceFlags,
+        json: JsonFlag = False,
     ) -> None:
         with service.client() as client:
             change = client.set_node_status if node else client.set_link_status
@@ -56,11 +57,11 @@ def reserve(
     wavelengths: Annotated[
         str, Argument(help="All that are never to be used, like 0,1,5, or none.")
     ],
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Set a link's reserved wavelengths."""
-    numbers = [] if wavelengths == "none" else options.listed(int, wavelengths, "WAVELENGTHS")
+    numbers = [] if wavelengths == "none" else comma_separated(int, wavelengths, "WAVELENGTHS")
     with service.client() as client:
         reaction = client.reserve_wavelengths(link, numbers)
     if json:
@@ -71,7 +72,7 @@ def reserve(
 
 @commands.command()
 @grouped
-def cuts(service: options.Service, json: options.Json = False) -> None:
+def cuts(service: ServiceFlags, json: JsonFlag = False) -> None:
     """Rank every single link cut by the traffic that it would lose. It works on a snapshot."""
     with service.client(timeout=300) as client:
         engine = Engine.from_snapshot(client.state())
@@ -99,8 +100,8 @@ def reoptimize(
     ] = None,
     hold_seconds: Annotated[float | None, Option(help="Hold each move for `lbag confirm`.")] = None,
     dry_run: DryRun = False,
-    service: options.Service,
-    json: options.Json = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Move connections to better paths and empty thin lightpaths, make-before-break."""
     with service.client() as client:

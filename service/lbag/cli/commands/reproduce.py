@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli import options
+from lbag.cli.options.common import JsonFlag
 from lbag.cli.output import print_json, print_table
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
 from lbag.errors import InvalidInput
@@ -29,7 +29,7 @@ def reproduce(
     out: Out = Path("reproduce"),
     workers: Workers = None,
     scheduler: Scheduler = None,
-    json: options.Json = False,
+    json: JsonFlag = False,
 ) -> None:
     """Redo the paper's Figures 10 to 16, and say which of its claims hold."""
     if quick and requests:

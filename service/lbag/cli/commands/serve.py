@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli import inputs
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
 from lbag.engine.defaults import Defaults
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import load_network
@@ -27,9 +27,9 @@ def serve(
     *,
     network: Annotated[
         str | None,
-        Option(help=f"To fill an empty database: {inputs.NETWORK_HELP}", show_default="nsf"),
+        Option(help=f"To fill an empty database: {NETWORK_HELP}", show_default="nsf"),
     ] = None,
-    loader: inputs.Loader,
+    loader: NetworkFileFlags,
     db: Annotated[
         str, Option(metavar="PATH_OR_URL", help="An SQLite file, or a postgresql:// URL.")
     ] = "lbag.db",

@@ -7,8 +7,18 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
+from lbag.cli.options.routing import RoutingFlags
+from lbag.cli.options.traffic import (
+    LOAD,
+    REQUESTS,
+    ReoptimizeEveryFlag,
+    SeedFlag,
+    TrafficFlags,
+    WarmupFlag,
+)
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.engine.defaults import Defaults
@@ -26,20 +36,20 @@ commands = Typer()
 @grouped
 def simulate(
     *,
-    network: inputs.Network = "nsf",
-    load: Annotated[float | None, options.LOAD] = None,
-    requests: Annotated[int | None, options.REQUESTS] = None,
-    warmup: options.Warmup = 0,
-    seed: options.Seed = 0,
-    traffic: inputs.Traffic,
+    network: NetworkFlag = "nsf",
+    load: Annotated[float | None, LOAD] = None,
+    requests: Annotated[int | None, REQUESTS] = None,
+    warmup: WarmupFlag = 0,
+    seed: SeedFlag = 0,
+    traffic: TrafficFlags,
     record: Annotated[Path | None, Option(help="Write the arrivals to this CSV file.")] = None,
     replay: Annotated[
         Path | None, Option(help="Take the arrivals from this file, not from --load.")
     ] = None,
-    reoptimize_every: options.ReoptimizeEvery = None,
-    routing: options.Routing,
-    loader: inputs.Loader,
-    json: options.Json = False,
+    reoptimize_every: ReoptimizeEveryFlag = None,
+    routing: RoutingFlags,
+    loader: NetworkFileFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Run the service's engine under random traffic, with no HTTP or database."""
     loaded = loader.load(network)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from lbag.cli import options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import print_json
 from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.errors import InvalidInput
@@ -22,7 +23,7 @@ commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
 @grouped
 def export(
     *,
-    service: options.Service,
+    service: ServiceFlags,
     db: Annotated[
         str | None, Option(metavar="PATH_OR_URL", help="Read a stopped service's database instead.")
     ] = None,
@@ -43,7 +44,7 @@ def restore(
     db: Annotated[
         str, Option(metavar="PATH_OR_URL", envvar="LBAG_DB", help="An empty or new database.")
     ],
-    json: options.Json = False,
+    json: JsonFlag = False,
 ) -> None:
     """Check a snapshot, and load it into an empty database."""
     from lbag.store.store import Store

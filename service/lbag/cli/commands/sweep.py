@@ -8,8 +8,11 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag, bad_values_as_input, comma_separated
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
+from lbag.cli.options.routing import AlphaFlag, AssignmentFlag, DppFlag
+from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
 from lbag.cli.output import print_json, print_table
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
 from lbag.engine.defaults import Defaults
@@ -31,7 +34,7 @@ commands = Typer()
 @grouped
 def sweep(
     *,
-    network: inputs.Network = "nsf",
+    network: NetworkFlag = "nsf",
     loads: Annotated[
         str | None, Option("--loads", "--load", help="In Erlangs.", rich_help_panel=_GRID)
     ] = None,
@@ -48,39 +51,39 @@ def sweep(
         float | None,
         Option(help="In place of --loads: find the load with this blocking, like 0.01."),
     ] = None,
-    requests: options.Requests = 100_000,
+    requests: RequestsFlag = 100_000,
     warmup: Annotated[int | None, Option(min=0, show_default="5 times the load")] = None,
-    traffic: inputs.Traffic,
-    reoptimize_every: options.ReoptimizeEvery = None,
-    alpha: options.Alpha = None,
-    dpp: options.Dpp = None,
-    assignment: options.Assignment = None,
-    loader: inputs.LoaderButWavelengths,
+    traffic: TrafficFlags,
+    reoptimize_every: ReoptimizeEveryFlag = None,
+    alpha: AlphaFlag = None,
+    dpp: DppFlag = None,
+    assignment: AssignmentFlag = None,
+    loader: NetworkFileFlagsWithoutWavelengths,
     out: Out = Path("sweep"),
     workers: Workers = None,
     scheduler: Scheduler = None,
-    json: options.Json = False,
+    json: JsonFlag = False,
 ) -> None:
     """Simulate every combination, and write CSV, JSON and plots."""
     if (loads is None) == (target_tbp is None):
         raise InvalidInput("", "give either --loads, like 700,900,1100, or --target-tbp, like 0.01")
     if target_tbp is not None and not 0 < target_tbp < 1:
         raise InvalidInput("--target-tbp", f"must be a fraction between 0 and 1, not {target_tbp}")
-    counts = options.listed(int, wavelengths, "--wavelengths")
+    counts = comma_separated(int, wavelengths, "--wavelengths")
     loaded = loader.with_wavelengths(counts[0] if counts else None).load(network)
     documents = [loaded.document]
     documents += (
         loader.with_wavelengths(n).load(network, quietly=True).document for n in counts[1:]
     )
     model = traffic.model(_FIRST_GUESS_ERLANGS, loaded)
-    with options.bad_values_as_input():
-        models = [replace(model, load=load) for load in options.listed(float, loads, "--loads")]
+    with bad_values_as_input():
+        models = [replace(model, load=load) for load in comma_separated(float, loads, "--loads")]
     grid = product(
         documents,
         _policies(policies, alpha),
         _algorithms(algorithms, k, dpp),
         models or [model],
-        options.listed(int, seeds, "--seeds"),
+        comma_separated(int, seeds, "--seeds"),
     )
     scenarios = [
         Scenario(
@@ -106,19 +109,19 @@ def sweep(
 
 
 def _policies(names: str, alpha: float | None) -> list[Policy]:
-    listed = options.listed(str, names, "--policies")
+    listed = comma_separated(str, names, "--policies")
     if alpha is not None and LR.name not in listed:
         raise InvalidInput("--alpha", "only policy 'lr' takes it")
     return [Defaults().policy_for(name, alpha if name == LR.name else None) for name in listed]
 
 
 def _algorithms(names: str, ks: str | None, dpp: bool | None) -> list[Algorithm]:
-    listed, defaults = options.listed(str, names, "--algorithms"), Defaults()
+    listed, defaults = comma_separated(str, names, "--algorithms"), Defaults()
     if (ks, dpp) != (None, None) and CGSP.name not in listed:
         raise InvalidInput("--k" if ks else "--dpp", "only algorithm 'cgsp' takes it")
     cgsp = [
         defaults.algorithm_for(CGSP.name, k, dpp)
-        for k in options.listed(int, ks, "--k") or [CGSP.k]
+        for k in comma_separated(int, ks, "--k") or [CGSP.k]
     ]
     return [
         algorithm

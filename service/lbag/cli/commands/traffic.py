@@ -7,8 +7,18 @@ from threading import Event, Thread
 
 from typer import Exit, Typer
 
-from lbag.cli import inputs, options
-from lbag.cli.option_groups import grouped
+from lbag.cli.options.common import JsonFlag, bad_values_as_input
+from lbag.cli.options.groups import grouped
+from lbag.cli.options.routing import RoutingFlags
+from lbag.cli.options.service import ServiceFlags
+from lbag.cli.options.traffic import (
+    HoldingSecondsFlag,
+    LoadFlag,
+    RequestsFlag,
+    SeedFlag,
+    TrafficFlags,
+    WarmupFlag,
+)
 from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
 from lbag.cli.progress import showing_progress
 from lbag.formats.networks.loading import LoadedNetwork
@@ -21,19 +31,19 @@ commands = Typer()
 @grouped
 def traffic(
     *,
-    load: options.Load,
-    requests: options.Requests,
-    warmup: options.Warmup = 0,
-    seed: options.Seed = 0,
-    traffic: inputs.Traffic,
-    holding_seconds: options.HoldingSeconds = None,
-    routing: options.Routing,
-    service: options.Service,
-    json: options.Json = False,
+    load: LoadFlag,
+    requests: RequestsFlag,
+    warmup: WarmupFlag = 0,
+    seed: SeedFlag = 0,
+    traffic: TrafficFlags,
+    holding_seconds: HoldingSecondsFlag = None,
+    routing: RoutingFlags,
+    service: ServiceFlags,
+    json: JsonFlag = False,
 ) -> None:
     """Offer the paper's random traffic to a service, report the blocking, and release it all."""
     with (
-        options.bad_values_as_input(),
+        bad_values_as_input(),
         service.client() as client,
         _stopped_by_signals() as stop,
         showing_progress(warmup + requests, "requests") as show,

@@ -10,21 +10,35 @@ from functools import wraps
 from inspect import Parameter, Signature, signature
 from typing import Any
 
+from typer import Option
+
 
 @dataclass(frozen=True)
 class Group:
     make: Callable[..., Any]
+    without: str | None = None
+    """A parameter that is not offered, and keeps its default."""
+
+    def parameters(self) -> list[Parameter]:
+        return [p for p in signature(self.make).parameters.values() if p.name != self.without]
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a command take groups."""
+
     @wraps(command)
     def run(**values: Any) -> None:
-        _call(command, values)
+        _call(Group(command), values)
 
-    parameters = _parameters(command)
+    parameters = _flattened(Group(command))
     run.__signature__ = Signature(list(parameters.values()))  # type: ignore[attr-defined]
     run.__annotations__ = {name: parameter.annotation for name, parameter in parameters.items()}
     return run
+
+
+def panel(title: str) -> Callable[..., Any]:
+    """Makes options that `--help` shows together, under this title."""
+    return lambda help, *names, **more: Option(*names, help=help, rich_help_panel=title, **more)
 
 
 def _group_of(parameter: Parameter) -> Group | None:
@@ -32,21 +46,20 @@ def _group_of(parameter: Parameter) -> Group | None:
     return next((mark for mark in marks if isinstance(mark, Group)), None)
 
 
-def _parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
+def _flattened(group: Group) -> dict[str, Parameter]:
     """An option that two groups share is offered once."""
     found: dict[str, Parameter] = {}
-    for name, parameter in signature(function).parameters.items():
-        group = _group_of(parameter)
-        own = _parameters(group.make) if group else {name: parameter}
-        for inner_name, inner in own.items():
-            found.setdefault(inner_name, inner.replace(kind=Parameter.KEYWORD_ONLY))
+    for parameter in group.parameters():
+        inner = _group_of(parameter)
+        for option in _flattened(inner).values() if inner else [parameter]:
+            found.setdefault(option.name, option.replace(kind=Parameter.KEYWORD_ONLY))
     return found
 
 
-def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
-    return function(
+def _call(group: Group, values: dict[str, Any]) -> Any:
+    return group.make(
         **{
-            name: _call(group.make, values) if (group := _group_of(parameter)) else values[name]
-            for name, parameter in signature(function).parameters.items()
+            p.name: _call(inner, values) if (inner := _group_of(p)) else values[p.name]
+            for p in group.parameters()
         }
     )

@@ -1,54 +1,50 @@
-"""The options for constraints and protection, which `path` and `connect` share."""
+"""The options for constraints and protection, which `path` and `connect` share.
+
+Each parameter has the name of the request's field that it fills, so a new field is one line here.
+"""
 
 from typing import Annotated, Any, cast
 
-from typer import Option
+from lbag.cli.options.groups import Group, panel
+from lbag.cli.options.routing import RoutingFlags
+from lbag_client.wire.requests import Diversity, Protection, TrafficOptions
 
-from lbag.cli import options
-from lbag.cli.option_groups import Group
-from lbag_client.models import Diversity, Protection
-from lbag_client.wire.requests import TrafficOptions
-
-
-def _option(help: str, *names: str, **more: Any) -> Any:
-    return Option(*names, help=help, rich_help_panel="Constraints and protection", **more)
+_flag = panel("Constraints and protection")
 
 
-def _wishes(
-    routing: options.Routing,
-    exclude_node: Annotated[list[str] | None, _option("Repeat it for more.", metavar="ID")] = None,
-    exclude_link: Annotated[list[str] | None, _option("Likewise.", metavar="ID")] = None,
-    exclude_srlg: Annotated[list[str] | None, _option("Likewise.", metavar="ID")] = None,
-    include_node: Annotated[list[str] | None, _option("Likewise, in order.", metavar="ID")] = None,
-    disjoint_from: Annotated[list[str] | None, _option("A connection.", metavar="ID")] = None,
-    max_length_km: Annotated[float | None, _option("Of fiber.")] = None,
-    max_latency_ms: Annotated[float | None, _option("One way.")] = None,
-    max_lightpaths: Annotated[int | None, _option("1 is all-optical.")] = None,
-    protection: Annotated[Protection | None, _option("Whether to hold a backup.")] = None,
-    diversity: Annotated[Diversity | None, _option("For a backup and --disjoint-from.")] = None,
+def _ids(help: str, name: str) -> Any:
+    return _flag(help, name, metavar="ID")
+
+
+def _constraints(
+    exclude_nodes: Annotated[
+        list[str] | None, _ids("Repeat it for more.", "--exclude-node")
+    ] = None,
+    exclude_links: Annotated[list[str] | None, _ids("Likewise.", "--exclude-link")] = None,
+    exclude_srlgs: Annotated[list[str] | None, _ids("Likewise.", "--exclude-srlg")] = None,
+    include_nodes: Annotated[
+        list[str] | None, _ids("Likewise, in order.", "--include-node")
+    ] = None,
+    disjoint_from: Annotated[list[str] | None, _ids("A connection.", "--disjoint-from")] = None,
+    max_length_km: Annotated[float | None, _flag("Of fiber.")] = None,
+    max_latency_ms: Annotated[float | None, _flag("One way.")] = None,
+    max_lightpaths: Annotated[int | None, _flag("1 is all-optical.")] = None,
+) -> dict[str, Any] | None:
+    return {name: value for name, value in locals().items() if value is not None} or None
+
+
+def _request(
+    routing: RoutingFlags,
+    constraints: Annotated[dict[str, Any] | None, Group(_constraints)],
+    protection: Annotated[Protection | None, _flag("Whether to hold a backup.")] = None,
+    diversity: Annotated[Diversity | None, _flag("For a backup and --disjoint-from.")] = None,
     bidirectional: Annotated[
-        bool, _option("Both ways, on the same links.", "--bidirectional")
+        bool, _flag("Both ways, on the same links.", "--bidirectional")
     ] = False,
-    restoration_priority: Annotated[int | None, _option("0, restored first, to 7.")] = None,
+    restoration_priority: Annotated[int | None, _flag("0, restored first, to 7.")] = None,
 ) -> TrafficOptions:
-    constraints = {
-        "exclude_nodes": exclude_node,
-        "exclude_links": exclude_link,
-        "exclude_srlgs": exclude_srlg,
-        "include_nodes": include_node,
-        "disjoint_from": disjoint_from,
-        "max_length_km": max_length_km,
-        "max_latency_ms": max_latency_ms,
-        "max_lightpaths": max_lightpaths,
-    }
-    return cast(TrafficOptions, routing) | {
-        "constraints": {name: value for name, value in constraints.items() if value is not None}
-        or None,
-        "protection": protection,
-        "diversity": diversity,
-        "bidirectional": bidirectional,
-        "restoration_priority": restoration_priority,
-    }
+    fields = dict(locals())
+    return cast(TrafficOptions, fields.pop("routing") | fields)
 
 
-Wishes = Annotated[TrafficOptions, Group(_wishes)]
+RequestFlags = Annotated[TrafficOptions, Group(_request)]

@@ -1,0 +1,47 @@
+"""How to read a file of demands."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from lbag.cli.options.common import comma_separated
+from lbag.cli.options.groups import Group
+from lbag.cli.options.reading import TextFlags, file_flag, print_notes
+from lbag.formats.demands.loading import Demand, DemandReading, read_demands
+from lbag.formats.networks.loading import LoadedNetwork
+from lbag.formats.networks.topology import DemandUnit
+from lbag.formats.reading import Reading
+
+
+@dataclass(frozen=True)
+class DemandLoader:
+    reading: Reading
+    choices: DemandReading
+
+    def load(self, source: str, network: LoadedNetwork, *, as_shares: bool = False) -> list[Demand]:
+        demands, notes = read_demands(source, network, self.reading, self.choices, as_shares)
+        print_notes(source, notes)
+        return demands
+
+
+def _demand_loader(
+    text: TextFlags,
+    demand_unit: Annotated[DemandUnit | None, file_flag("Of amounts that name none.")] = None,
+    demand_sheet: Annotated[str | None, file_flag("The sheet or layer of demands.")] = None,
+    demand_columns: Annotated[
+        str | None, file_flag("A list's columns, like source,destination,gbps.")
+    ] = None,
+    both_ways: Annotated[
+        bool, file_flag("Make every demand bidirectional.", "--both-ways")
+    ] = False,
+    skip_unknown_nodes: Annotated[
+        bool, file_flag("Drop demands for nodes that the network lacks.", "--skip-unknown-nodes")
+    ] = False,
+) -> DemandLoader:
+    columns = comma_separated(str, demand_columns, "--demand-columns")
+    return DemandLoader(
+        replace(text, layer=demand_sheet, columns=columns),
+        DemandReading(unit=demand_unit, both_ways=both_ways, skip_unknown_nodes=skip_unknown_nodes),
+    )
+
+
+DemandFileFlags = Annotated[DemandLoader, Group(_demand_loader)]

@@ -1,0 +1,35 @@
+"""Which service to talk to."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Option
+
+from lbag.cli.options.common import comma_separated
+from lbag.cli.options.groups import Group
+from lbag_client import Client
+from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
+
+
+@dataclass(frozen=True)
+class Address:
+    urls: list[str]
+    token: str | None
+
+    def client(self, timeout: float = DEFAULT_TIMEOUT) -> Client:
+        return Client(self.urls, token=self.token, timeout=timeout)
+
+
+def _address(
+    url: Annotated[
+        str,
+        Option(envvar="LBAG_URL", help="Where the service is. For several instances, use commas."),
+    ] = DEFAULT_URL,
+    token: Annotated[
+        str | None, Option(envvar="LBAG_TOKEN", help="If the service needs one.")
+    ] = None,
+) -> Address:
+    return Address(comma_separated(str, url, "--url"), token)
+
+
+ServiceFlags = Annotated[Address, Group(_address)]
