@@ -29,6 +29,7 @@ from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import load_network
 from lbag.formats.reading import Reading
 from lbag.grooming.adaptive import Adaptive
+from lbag.grooming.assignment import WavelengthChoice
 from lbag.grooming.continuity import backward_sets, forward_sets
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
@@ -82,6 +83,7 @@ __all__ = [
     "SimulationReport",
     "StalePath",
     "UnknownNode",
+    "WavelengthChoice",
     "backward_sets",
     "forward_sets",
     "load_network",

@@ -2,15 +2,14 @@
 
 import csv
 import json
-import re
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
 
 import psutil
 import pytest
 
+from tests.support.dask import dask_cluster
 from tests.support.formulas import erlang_b
 from tests.support.networks import document, only
 from tests.support.servers import ENVIRONMENT, LBAG, wait_until
@@ -206,33 +205,8 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes(lbag, tmp_path, stop):
 
 
 def test_a_sweep_on_a_real_dask_cluster_gives_the_same_rows(lbag):
-    def start(module, *arguments):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.{module}",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        process = stack.enter_context(
-            subprocess.Popen(
-                [*command, "--dashboard-address", "127.0.0.1:0", *arguments],
-                stderr=subprocess.PIPE,
-                text=True,
-            )
-        )
-        stack.callback(process.kill)
-        return process
-
     options = ["sweep", "--loads", "60,90", "--seeds", "1,2", *SMALL]
-    with ExitStack() as stack:
-        log = start("dask_scheduler", "--port", "0").stderr
-        address = next(
-            found[1] for line in log if (found := re.search(r"Scheduler at: +(\S+)", line))
-        )
-        for _ in range(2):
-            start("dask_worker", address, "--nthreads", "1", "--no-nanny")
+    with dask_cluster() as address:
         remote = result(lbag, *options, "--scheduler", address, "--out", "remote")
 
     assert list(map(untimed, remote)) == list(map(untimed, result(lbag, *options)))

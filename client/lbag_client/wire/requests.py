@@ -125,11 +125,15 @@ class ResolvedRequest(Reply):
     destination: str
     bandwidth: int
     policy: str
+    own_policy: bool | None = None
+    """True if `policy` names code that the service was started with, and not a built-in one."""
     alpha: float | None = None
     algorithm: str
     k: int | None = None
     dpp: bool | None = None
     assignment: str
+    own_assignment: bool | None = None
+    """Likewise, for `assignment`."""
     duration_seconds: float | None = None
     hold_seconds: float | None = None
     constraints: Constraints | None = None

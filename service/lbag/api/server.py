@@ -53,7 +53,7 @@ def serve(
                 Store(db).close()
             role = roles.taking_turns(service, db, network)
         else:
-            store = stack.enter_context(Store(db))
+            store = stack.enter_context(Store(db, service.defaults.own_code))
             role = roles.active(service, roles.open_sequencer(service, store, network))
         config = uvicorn.Config(
             Middleware(create_app(service, role), access, service.metrics),

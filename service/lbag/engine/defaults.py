@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from lbag.engine.own_code import POLICIES, OwnCode
 from lbag.errors import InvalidInput, listed
-from lbag.grooming.adaptive import Adaptive
-from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
+from lbag.grooming.assignment import Assignment
+from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT
+from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
 from lbag.network.rates import units_for
 from lbag.routing.constraints import UNCONSTRAINED, Constraints
 from lbag.routing.request import Request
 from lbag_client import models
-from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
+from lbag_client.models import AlgorithmName, PolicyName
 from lbag_client.wire.requests import Traffic
 
-POLICIES: dict[str, type[Policy]] = {policy.name: policy for policy in (SP, LPH, LVH, LR, Adaptive)}
 _ROUTING_FIELDS = frozenset(("policy", "alpha", "algorithm", "k", "dpp"))
 # Every other field of a request on the wire is the `Request`'s field of the same name.
 _NOT_PASSED_ON = _ROUTING_FIELDS.union(
@@ -26,19 +27,29 @@ _NOT_PASSED_ON = _ROUTING_FIELDS.union(
 class Defaults:
     """What a request gets for each option that it leaves out."""
 
-    policy: PolicyName = "adaptive"
+    policy: PolicyName | Policy = "adaptive"
     alpha: float = LR.alpha
     algorithm: AlgorithmName = "exact"
     k: int = CGSP.k
     dpp: bool = CGSP.dpp
-    assignment: AssignmentName = "first-fit"
+    assignment: Assignment = DEFAULT_ASSIGNMENT
 
-    def policy_for(self, name: str | None, alpha: float | None) -> Policy:
+    @property
+    def own_code(self) -> OwnCode:
+        return OwnCode(
+            [self.policy] if isinstance(self.policy, Policy) else [],
+            [self.assignment] if callable(self.assignment) else [],
+        )
+
+    def policy_for(self, asked: str | Policy | None, alpha: float | None) -> Policy:
         """An `alpha` alone asks for the one policy that has one."""
-        name = name or (self.policy if alpha is None else LR.name)
-        if alpha is not None and name != LR.name:
+        policy = asked or (self.policy if alpha is None else LR.name)
+        if alpha is not None and policy != LR.name:
+            name = policy if isinstance(policy, str) else policy.name
             raise InvalidInput("alpha", f"only policy 'lr' takes it, and the policy is {name!r}")
-        return policy_named(name, self.alpha if alpha is None else alpha)
+        if isinstance(policy, Policy):
+            return policy
+        return policy_named(policy, self.alpha if alpha is None else alpha)
 
     def algorithm_for(self, name: str | None, k: int | None, dpp: bool | None) -> Algorithm:
         name = name or self.algorithm
@@ -70,14 +81,14 @@ class Defaults:
 
 
 @lru_cache(maxsize=64)
-def policy_named(name: str, alpha: float) -> Policy:
+def policy_named(name: str, alpha: float = LR.alpha) -> Policy:
     if name not in POLICIES:
         raise InvalidInput("policy", f"there is no policy {name!r}, only {listed(list(POLICIES))}")
     return LR(alpha) if name == LR.name else POLICIES[name]()
 
 
 @lru_cache(maxsize=128)
-def algorithm_named(name: str, k: int, dpp: bool) -> Algorithm:
+def algorithm_named(name: str, k: int = CGSP.k, dpp: bool = CGSP.dpp) -> Algorithm:
     if name not in ALGORITHMS:
         raise InvalidInput(
             "algorithm", f"there is no algorithm {name!r}, only {listed(list(ALGORITHMS))}"

@@ -3,20 +3,24 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from pydantic import ValidationError
 
 from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import GivenPath, checked_paths, same_channels
+from lbag.engine.own_code import OwnCode
+from lbag.engine.records.rebuilding import restored
 from lbag.engine.records.replacement import moved_onto
+from lbag.engine.records.saved import StateRecord
 from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.engine.recovery import restoration
 from lbag.engine.recovery.reoptimization import Reoptimization, reoptimize
 from lbag.engine.recovery.rerouting import apart_from, rerouting
 from lbag.engine.state import State
 from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound
+from lbag.grooming.assignment import OwnAssignment
 from lbag.grooming.path import Path
 from lbag.grooming.policies import Policy
 from lbag.network.equipment import Link, Node
@@ -47,15 +51,36 @@ class Engine:
         self._state.seed = seed
 
     @classmethod
-    def from_snapshot(cls, snapshot: Snapshot, *, policies: Iterable[Policy] = ()) -> Self:
-        """Restore an engine. `policies` are those of your own that its connections used."""
-        return cls._on(state_from(snapshot, policies))
+    def from_snapshot(
+        cls,
+        snapshot: Snapshot,
+        *,
+        policies: Iterable[Policy] = (),
+        assignments: Iterable[OwnAssignment] = (),
+    ) -> Self:
+        """Restore an engine, with the policies and assignments of your own that it used.
+
+        For one that you leave out, the default stands in, and a warning is logged.
+        """
+        return cls._on(state_from(snapshot, OwnCode(policies, assignments)))
 
     @classmethod
     def _on(cls, state: State) -> Self:
         engine = cls.__new__(cls)
         engine._state = state
         return engine
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Flat records, because nodes and links refer to each other too deeply for pickle.
+        state = self._state
+        saved = StateRecord.of(state), state.seed, state.waiting.copy(), set(state.examined)
+        return vars(self) | {"_state": saved}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        record, *unstored = attributes["_state"]
+        state = self._state = restored(record)
+        state.seed, state.waiting, state.examined = unstored
 
     def snapshot(self) -> Snapshot:
         return Snapshot.model_validate(describe_state(self._state))

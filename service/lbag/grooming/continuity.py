@@ -1,7 +1,9 @@
 """The generalized wavelength continuity constraint (section IV-B)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import chain
 
+from lbag.grooming.assignment import Chooser
 from lbag.grooming.graph import Leg
 from lbag.grooming.path import Segment
 from lbag.network.equipment import Bundle
@@ -25,13 +27,13 @@ def backward_sets(route: Sequence[Bundle]) -> list[WavelengthSet]:
     return sets[::-1]
 
 
-def assign(route: Sequence[Bundle], choose: Callable[[WavelengthSet], int]) -> tuple[Hop, ...]:
+def assign(route: Sequence[Bundle], choose: Chooser) -> tuple[Hop, ...]:
     """Give each hop of a feasible route a wavelength, from the last to the first (equation 8)."""
     reachable = forward_sets(route)
     hops: list[Hop] = []
     candidates = reachable.pop()
     for bundle in reversed(route):
-        wavelength = choose(candidates)
+        wavelength = choose(candidates, route)
         hops.append(Hop(bundle, bundle.first_free_fiber(wavelength), wavelength))
         if reachable:
             candidates = bundle.source.conversion.backward(1 << wavelength) & reachable.pop()
@@ -40,27 +42,38 @@ def assign(route: Sequence[Bundle], choose: Callable[[WavelengthSet], int]) -> t
 
 
 def assign_together(
-    routes: Sequence[Sequence[Bundle]], choose: Callable[[WavelengthSet], int]
+    routes: Sequence[Sequence[Bundle]], choose: Chooser
 ) -> list[tuple[Hop, ...]] | None:
     """Like `assign`, for routes that may cross the same bundle. None if they clash."""
-    for step, pick in ((1, choose), (-1, choose), (1, highest), (-1, highest)):
-        taken: list[Hop] = []
-        assigned = []
-        for route in routes[::step]:
-            if not forward_sets(route)[-1]:
-                break
-            hops = assign(route, pick)
-            if len({(hop.bundle, hop.wavelength) for hop in hops}) < len(hops):
-                break
-            assigned.append(hops)
-            taken += hops
-            for hop in hops:
-                hop.bundle.take(hop.fiber, hop.wavelength)
-        for hop in taken:
-            hop.bundle.give_back(hop.fiber, hop.wavelength)
-        if len(assigned) == len(routes):
+    for step, pick in ((1, choose), (-1, choose), (1, _last_fit), (-1, _last_fit)):
+        if (assigned := _assign_in_turn(routes[::step], pick)) is not None:
             return assigned[::step]
     return None
+
+
+def _assign_in_turn(
+    routes: Sequence[Sequence[Bundle]], choose: Chooser
+) -> list[tuple[Hop, ...]] | None:
+    """Each route's channels are taken while the next is assigned, and then all are given back."""
+    assigned: list[tuple[Hop, ...]] = []
+    try:
+        for route in routes:
+            if not forward_sets(route)[-1]:
+                return None
+            hops = assign(route, choose)
+            if len({(hop.bundle, hop.wavelength) for hop in hops}) < len(hops):
+                return None
+            assigned.append(hops)
+            for hop in hops:
+                hop.bundle.take(hop.fiber, hop.wavelength)
+        return assigned
+    finally:
+        for hop in chain.from_iterable(assigned):
+            hop.bundle.give_back(hop.fiber, hop.wavelength)
+
+
+def _last_fit(candidates: WavelengthSet, _: Sequence[Bundle]) -> int:
+    return highest(candidates)
 
 
 def share_a_bundle(legs: Sequence[Leg]) -> bool:
@@ -69,9 +82,7 @@ def share_a_bundle(legs: Sequence[Leg]) -> bool:
     return len(set(bundles)) < len(bundles)
 
 
-def segments_together(
-    legs: Sequence[Leg], choose: Callable[[WavelengthSet], int]
-) -> list[Segment] | None:
+def segments_together(legs: Sequence[Leg], choose: Chooser) -> list[Segment] | None:
     """A route's segments, in which no channel is taken twice. None if its new lightpaths clash."""
     hops = assign_together([leg for leg in legs if isinstance(leg, list)], choose)
     if hops is None:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from lbag.errors import InvalidInput
 from lbag.grooming.adaptive import Adaptive, AdaptiveWeights
-from lbag.grooming.assignment import heuristics
+from lbag.grooming.assignment import Chooser, asking, heuristics
 from lbag.grooming.continuity import assign, segments_together, share_a_bundle
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.lower_bounds import Bounds
@@ -17,7 +17,6 @@ from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.grooming.searches import Query
 from lbag.grooming.weights import Weights, cost_of
 from lbag.network.network import Network
-from lbag.network.wavelengths import WavelengthSet
 
 _KEPT_POLICIES = 6  # Callers choose alpha, so there is no end to the policies that they may name.
 
@@ -69,10 +68,13 @@ class Groomer:
                 segments.append(Segment(leg, False, leg.hops))
         return Path(cost_of(weight), optimal, segments)
 
-    def heuristic(self, request: PlainRequest) -> Callable[[WavelengthSet], int]:
-        if request.assignment == "random":
+    def heuristic(self, request: PlainRequest) -> Chooser:
+        assignment = request.assignment
+        if assignment == "random" or callable(assignment):
             self._random.seed(self._seed())
-        return self._heuristics[request.assignment]
+        if callable(assignment):
+            return asking(assignment, self.network, self._random)
+        return self._heuristics[assignment]
 
     def keeps_weights_of(self, policy: Policy) -> bool:
         return policy.static or type(policy) is Adaptive

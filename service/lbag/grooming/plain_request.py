@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from lbag.errors import InvalidInput
 from lbag.grooming.adaptive import Adaptive
-from lbag.grooming.assignment import ASSIGNMENTS
+from lbag.grooming.assignment import ASSIGNMENTS, Assignment
 from lbag.grooming.policies import Policy
 from lbag.grooming.searches import Algorithm, Exact
 from lbag.network.equipment import Node
@@ -13,6 +13,7 @@ from lbag_client.models import AssignmentName
 
 DEFAULT_POLICY: Policy = Adaptive()
 DEFAULT_ALGORITHM: Algorithm = Exact()
+DEFAULT_ASSIGNMENT: AssignmentName = "first-fit"
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class PlainRequest:
     _: KW_ONLY
     policy: Policy = DEFAULT_POLICY
     algorithm: Algorithm = DEFAULT_ALGORITHM
-    assignment: AssignmentName = "first-fit"
+    assignment: Assignment = DEFAULT_ASSIGNMENT
 
     def check_on(self, network: Network) -> tuple[Node, Node]:
         """Its two ends. Raises `InvalidInput` if it makes no sense on this network."""
@@ -37,9 +38,11 @@ class PlainRequest:
                 f"must be a whole number from 1 to the capacity of a wavelength, "
                 f"{network.capacity}, not {self.bandwidth!r}",
             )
-        if self.assignment not in ASSIGNMENTS:
+        if self.assignment not in ASSIGNMENTS and not callable(self.assignment):
             known = ", ".join(map(repr, ASSIGNMENTS))
-            raise InvalidInput("assignment", f"must be one of {known}, not {self.assignment!r}")
+            raise InvalidInput(
+                "assignment", f"must be one of {known}, or a function, not {self.assignment!r}"
+            )
         if not isinstance(self.policy, Policy):
             raise InvalidInput("policy", f"must be an object such as LR(), not {self.policy!r}")
         if not isinstance(self.algorithm, Algorithm):

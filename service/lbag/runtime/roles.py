@@ -65,7 +65,7 @@ async def taking_turns(
     tried = asyncio.Event()
 
     async def take_a_turn() -> None:
-        store = await asyncio.to_thread(Store, db)
+        store = await asyncio.to_thread(Store, db, service.defaults.own_code)
         # The event loop sends the beats, so that they stop if it hangs.
         beating = asyncio.create_task(_beat_until_lost(store))
         try:

@@ -10,16 +10,18 @@ from typing import Any, TypeAlias
 from pydantic_core import to_json
 
 from lbag.engine.records.requests import describe_routing
-from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_POLICY
+from lbag.grooming.assignment import Assignment
+from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_ASSIGNMENT, DEFAULT_POLICY
 from lbag.grooming.policies import Policy
 from lbag.grooming.searches import Algorithm
 from lbag.simulation.load_search import load_at
 from lbag.simulation.simulator import simulate
 from lbag.simulation.statistics import SimulationReport
-from lbag_client.models import AssignmentName, NetworkDocument
+from lbag_client.models import NetworkDocument
 from lbag_client.traffic import TrafficModel
 
 FILLING_HOLDING_TIMES = 5  # After this long, an empty network is within 1% of its steady load.
+_ROUTING_COLUMNS = ("policy", "alpha", "algorithm", "k", "dpp", "assignment")
 
 Row: TypeAlias = dict[str, Any]
 """A job's settings and results, flat, as in the CSV."""
@@ -36,13 +38,15 @@ class Scenario:
     seed: int = 0
     policy: Policy = DEFAULT_POLICY
     algorithm: Algorithm = DEFAULT_ALGORITHM
-    assignment: AssignmentName = "first-fit"
+    assignment: Assignment = DEFAULT_ASSIGNMENT
     target_tbp: float | None = None
     reoptimize_every: float | None = None
+    code_digest: str = ""
+    """Of the files that define a policy or assignment of the user's own."""
 
     def key(self) -> str:
         """The same only for scenarios that give the same result."""
-        facts = version("lbag-pce"), self.network, self.traffic, self._settings()
+        facts = version("lbag-pce"), self.network, self.traffic, self._settings(), self.code_digest
         return sha256(to_json(facts)).hexdigest()
 
     def run(self) -> Row:
@@ -80,11 +84,11 @@ class Scenario:
         )
 
     def _settings(self) -> Row:
+        routing = describe_routing(self.policy, self.algorithm, self.assignment)
         return {
             "network": self.network.name,
             "wavelengths": self.network.wavelengths,
-            **dict.fromkeys(("policy", "alpha", "algorithm", "k", "dpp", "assignment")),
-            **describe_routing(self.policy, self.algorithm, self.assignment),
+            **{name: routing.get(name) for name in _ROUTING_COLUMNS},
             "reoptimize_every": self.reoptimize_every,
             "target_tbp": self.target_tbp,
             "load": self.traffic.load,

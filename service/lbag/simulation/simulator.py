@@ -9,10 +9,12 @@ from itertools import count, islice
 from math import inf
 
 from lbag.engine.connection import Connection
+from lbag.engine.defaults import algorithm_named, policy_named
 from lbag.engine.engine import Engine
 from lbag.errors import InvalidInput
+from lbag.grooming.assignment import Assignment
 from lbag.grooming.path import Path
-from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_POLICY
+from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_ASSIGNMENT, DEFAULT_POLICY
 from lbag.grooming.policies import Policy
 from lbag.grooming.searches import Algorithm, Query
 from lbag.routing.budget import GaveUp
@@ -20,7 +22,7 @@ from lbag.routing.request import Request
 from lbag.routing.risks import NO_RISKS
 from lbag.routing.router import Router
 from lbag.simulation.statistics import Counts, SimulationReport, batch_sizes, summarize
-from lbag_client.models import AssignmentName, NetworkDocument
+from lbag_client.models import AlgorithmName, NetworkDocument, PolicyName
 from lbag_client.traffic import Arrival
 from lbag_client.wire.changes import MAX_MOVES
 
@@ -34,20 +36,22 @@ def simulate(
     *,
     requests: int,
     warmup: int = 0,
-    policy: Policy = DEFAULT_POLICY,
-    algorithm: Algorithm = DEFAULT_ALGORITHM,
-    assignment: AssignmentName = "first-fit",
+    policy: Policy | PolicyName = DEFAULT_POLICY,
+    algorithm: Algorithm | AlgorithmName = DEFAULT_ALGORITHM,
+    assignment: Assignment = DEFAULT_ASSIGNMENT,
     reoptimize_every: float | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> SimulationReport:
     """Offer `warmup` arrivals to an empty network, and report on the `requests` after them.
 
-    `reoptimize_every` is in mean holding times.
+    `reoptimize_every` is in mean holding times. A built-in policy or search can be given by name.
     """
     if requests < 1 or warmup < 0:
         raise InvalidInput("", "requests must be 1 or more, and warmup 0 or more")
     if reoptimize_every is not None and not reoptimize_every > 0:
         raise InvalidInput("reoptimize_every", f"must be above 0, not {reoptimize_every!r}")
+    policy = policy_named(policy) if isinstance(policy, str) else policy
+    algorithm = algorithm_named(algorithm) if isinstance(algorithm, str) else algorithm
     started = time.process_time()
     simulator = _Simulator(network, policy, algorithm, assignment, reoptimize_every or inf)
     stream, done = iter(arrivals), 0
@@ -80,7 +84,7 @@ class _Simulator(Engine):
         network: NetworkDocument,
         policy: Policy,
         algorithm: Algorithm,
-        assignment: AssignmentName,
+        assignment: Assignment,
         period: float,
     ) -> None:
         super().__init__(network)
@@ -100,7 +104,7 @@ class _Simulator(Engine):
             )
             return request, self.state.groomer.query(request)
 
-        lasting = self.state.groomer.keeps_weights_of(policy)
+        lasting = isinstance(policy, Policy) and self.state.groomer.keeps_weights_of(policy)
         self._prepare = lru_cache(_KEPT_QUERIES)(prepare) if lasting else prepare
 
     def offer(self, arrivals: Iterator[Arrival], counts: Counts) -> None:

@@ -10,6 +10,8 @@ from multiprocessing.connection import Connection
 from threading import Thread
 from typing import TypeAlias
 
+import cloudpickle
+
 from lbag.errors import LbagError, needing_extra
 from lbag.simulation.scenario import Row, Scenario
 
@@ -23,13 +25,27 @@ class WorkersFailed(LbagError):
     """The workers cannot be reached, or one died."""
 
 
+def _packed(scenario: Scenario) -> bytes:
+    """With any code of the user's own, which a worker could not import."""
+    packed: bytes = cloudpickle.dumps((scenario, scenario.policy.static))
+    return packed
+
+
+def _run(packed: bytes) -> Row:
+    scenario: Scenario
+    scenario, is_static = cloudpickle.loads(packed)
+    # A class that came by value was made again without its `static=True`.
+    type(scenario.policy).static = is_static
+    return scenario.run()
+
+
 def run_locally(jobs: Mapping[str, Scenario], workers: int | None) -> Results:
     context = multiprocessing.get_context("spawn")
     watched, lifeline = context.Pipe(duplex=False)
     size = min(workers or _usable_cores(), len(jobs))
     pool = ProcessPoolExecutor(size, context, initializer=_live_while_open, initargs=(watched,))
     try:
-        keys = {pool.submit(scenario.run): key for key, scenario in jobs.items()}
+        keys = {pool.submit(_run, _packed(scenario)): key for key, scenario in jobs.items()}
         for future in as_completed(keys):
             yield keys[future], future.result()
     except BrokenExecutor:
@@ -64,7 +80,10 @@ def run_on_cluster(jobs: Mapping[str, Scenario], scheduler: str) -> Results:
     except (OSError, ValueError) as error:
         raise WorkersFailed(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
     with client:
-        keys = {client.submit(scenario.run, pure=False): key for key, scenario in jobs.items()}
+        keys = {
+            client.submit(_run, _packed(scenario), pure=False): key
+            for key, scenario in jobs.items()
+        }
         for future in distributed.as_completed(keys):
             try:
                 row = future.result()

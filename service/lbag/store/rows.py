@@ -16,6 +16,7 @@ from lbag.engine.changes import (
     StatusStep,
 )
 from lbag.engine.connection import Connection
+from lbag.engine.own_code import OwnCode
 from lbag.engine.records.requests import describe_request, request_from
 from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, path_record
 from lbag.engine.records.views import as_json, describe_change
@@ -144,8 +145,8 @@ def connection_row(connection: Connection) -> tuple[int, str]:
     return connection.revision, orjson.dumps(record).decode()
 
 
-def connection_record(revision: int, record: str) -> ConnectionRecord:
+def connection_record(revision: int, record: str, own_code: OwnCode) -> ConnectionRecord:
     fields = orjson.loads(record)
     return ConnectionRecord(
-        revision=revision, request=request_from(fields.pop("request")), **fields
+        revision=revision, request=request_from(fields.pop("request"), own_code), **fields
     )

@@ -13,7 +13,9 @@ from typing import Any, Self
 from sqlalchemy import Table, bindparam, select
 from sqlalchemy.exc import DBAPIError
 
+from lbag.engine.own_code import OwnCode
 from lbag.engine.records.rebuilding import restored
+from lbag.engine.records.saved import StateRecord
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.store import migrate, rows
@@ -50,7 +52,8 @@ _ADVANCE = (
 class Store:
     """A database, held by this process alone for as long as it is open."""
 
-    def __init__(self, location: str) -> None:
+    def __init__(self, location: str, own_code: OwnCode | None = None) -> None:
+        self._own_code = own_code or OwnCode()
         self._backend = backend = backend_for(location)
         self.name = backend.name
         self._me = token_hex(8)
@@ -115,15 +118,16 @@ class Store:
             return None
         try:
             [(revision, next_lightpath, owner, _)], [(document,)] = counted, documents
-            state = restored(
+            saved = StateRecord(
                 NetworkDocument.model_validate_json(document),
                 rows.outages_from((kind, id) for kind, id in down),
                 starmap(rows.lightpath_record, lit),
-                starmap(rows.connection_record, carried),
+                (rows.connection_record(number, text, self._own_code) for number, text in carried),
                 revision=revision,
                 next_lightpath=next_lightpath,
                 ended_ids=((id, at) for id, at in ended),
             )
+            state = restored(saved)
         except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
             raise damaged(self.name, str(error).partition("\n")[0]) from error
         self._revision = revision

@@ -5,11 +5,14 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli.options.groups import grouped
+from lbag.cli.code_loader import CodeLoader
+from lbag.cli.options.groups import grouped, panel
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
+from lbag.cli.options.routing import built_in_or_own
 from lbag.engine.defaults import Defaults
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import load_network
+from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY
 from lbag.grooming.policies import LR
 from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
@@ -35,14 +38,18 @@ def serve(
     ] = "lbag.db",
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
-    policy: Annotated[PolicyName, Option(rich_help_panel=_DEFAULTS)] = Defaults.policy,
+    policy: Annotated[
+        str, built_in_or_own(PolicyName, "The grooming policy", panel(_DEFAULTS))
+    ] = DEFAULT_POLICY.name,
     alpha: Annotated[float, Option(help="For lr.", rich_help_panel=_DEFAULTS)] = Defaults.alpha,
     algorithm: Annotated[AlgorithmName, Option(rich_help_panel=_DEFAULTS)] = Defaults.algorithm,
     k: Annotated[
         int, Option("--k", min=1, max=MAX_K, help="For cgsp.", rich_help_panel=_DEFAULTS)
     ] = Defaults.k,
     dpp: Annotated[bool, Option(help="For cgsp.", rich_help_panel=_DEFAULTS)] = Defaults.dpp,
-    assignment: Annotated[AssignmentName, Option(rich_help_panel=_DEFAULTS)] = Defaults.assignment,
+    assignment: Annotated[
+        str, built_in_or_own(AssignmentName, "How a wavelength is picked", panel(_DEFAULTS))
+    ] = DEFAULT_ASSIGNMENT,
     token: Annotated[
         str | None, Option(help="The bearer token that callers need.", rich_help_panel=_ACCESS)
     ] = None,
@@ -91,8 +98,12 @@ def serve(
         document = load_network(
             network or "nsf", equipment=loader.equipment, reading=loader.reading
         )
+    code = CodeLoader()
+    defaults = Defaults(
+        code.policy(policy), LR(alpha).alpha, algorithm, k, dpp, code.assignment(assignment)
+    )
     server.serve(
-        Service(Defaults(policy, LR(alpha).alpha, algorithm, k, dpp, assignment), event_history),
+        Service(defaults, event_history),
         Access(token, read_token, [name.lower() for name in (host, *(allow_host or ()))]),
         server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
         db,

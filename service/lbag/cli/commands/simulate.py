@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option, Typer
 
+from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
-from lbag.cli.options.routing import RoutingFlags
+from lbag.cli.options.routing import AlgorithmFlag, AlphaFlag, DppFlag, KFlag, built_in_or_own
 from lbag.cli.options.traffic import (
     LOAD,
     REQUESTS,
@@ -27,6 +28,7 @@ from lbag.formats.demands.traces import read_trace, recording
 from lbag.simulation import simulator
 from lbag.simulation.scenario import FILLING_HOLDING_TIMES
 from lbag.simulation.statistics import SimulationReport
+from lbag_client.models import AssignmentName, PolicyName
 from lbag_client.traffic import Arrival
 
 commands = Typer()
@@ -47,15 +49,25 @@ def simulate(
         Path | None, Option(help="Take the arrivals from this file, not from --load.")
     ] = None,
     reoptimize_every: ReoptimizeEveryFlag = None,
-    routing: RoutingFlags,
+    policy: Annotated[str | None, built_in_or_own(PolicyName, "The grooming policy")] = None,
+    alpha: AlphaFlag = None,
+    algorithm: AlgorithmFlag = None,
+    k: KFlag = None,
+    dpp: DppFlag = None,
+    assignment: Annotated[
+        str | None, built_in_or_own(AssignmentName, "How a wavelength is picked")
+    ] = None,
     loader: NetworkFileFlags,
     json: JsonFlag = False,
 ) -> None:
     """Run the service's engine under random traffic, with no HTTP or database."""
     loaded = loader.load(network)
-    document, defaults = loaded.document, Defaults()
-    policy = defaults.policy_for(routing["policy"], routing["alpha"])
-    algorithm = defaults.algorithm_for(routing["algorithm"], routing["k"], routing["dpp"])
+    document, defaults, code = loaded.document, Defaults(), CodeLoader()
+    routing: dict[str, Any] = {
+        "policy": defaults.policy_for(policy and code.policy(policy), alpha),
+        "algorithm": defaults.algorithm_for(algorithm, k, dpp),
+        "assignment": code.assignment(assignment) if assignment else defaults.assignment,
+    }
 
     arrivals: Iterable[Arrival]
     if replay is None:
@@ -86,11 +98,9 @@ def simulate(
             arrivals,
             requests=requests,
             warmup=warmup,
-            policy=policy,
-            algorithm=algorithm,
-            assignment=routing["assignment"] or defaults.assignment,
             reoptimize_every=reoptimize_every,
             progress=lambda done: show(done, ""),
+            **routing,
         )
     if load and warmup < load and requests < 100 * load:
         enough = FILLING_HOLDING_TIMES * load

@@ -8,15 +8,17 @@ from typing import Annotated
 
 from typer import Option, Typer
 
+from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.common import JsonFlag, bad_values_as_input, comma_separated
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
-from lbag.cli.options.routing import AlphaFlag, AssignmentFlag, DppFlag
+from lbag.cli.options.routing import AlphaFlag, DppFlag
 from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
 from lbag.cli.output import print_json, print_table
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
 from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput
+from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm
 from lbag.simulation.curves import curves_of, mean, namer
@@ -25,6 +27,7 @@ from lbag.simulation.scenario import Row, Scenario
 from lbag.simulation.sweep import Sweep
 
 _GRID = "The grid: each takes a list, with commas"
+_OR_OWN = "Built-in ones, or your own as file.py:name or module:name."
 _FIRST_GUESS_ERLANGS = 500.0
 
 commands = Typer()
@@ -39,12 +42,22 @@ def sweep(
         str | None, Option("--loads", "--load", help="In Erlangs.", rich_help_panel=_GRID)
     ] = None,
     policies: Annotated[
-        str, Option("--policies", "--policy", rich_help_panel=_GRID)
-    ] = Defaults.policy,
+        str, Option("--policies", "--policy", help=_OR_OWN, rich_help_panel=_GRID)
+    ] = DEFAULT_POLICY.name,
     algorithms: Annotated[
         str, Option("--algorithms", "--algorithm", rich_help_panel=_GRID)
     ] = Defaults.algorithm,
     k: Annotated[str | None, Option("--k", help="For cgsp.", rich_help_panel=_GRID)] = None,
+    assignments: Annotated[
+        str | None,
+        Option(
+            "--assignments",
+            "--assignment",
+            help=_OR_OWN,
+            rich_help_panel=_GRID,
+            show_default=DEFAULT_ASSIGNMENT,
+        ),
+    ] = None,
     wavelengths: Annotated[str | None, Option(rich_help_panel=_GRID)] = None,
     seeds: Annotated[str, Option("--seeds", "--seed", rich_help_panel=_GRID)] = "0",
     target_tbp: Annotated[
@@ -57,7 +70,6 @@ def sweep(
     reoptimize_every: ReoptimizeEveryFlag = None,
     alpha: AlphaFlag = None,
     dpp: DppFlag = None,
-    assignment: AssignmentFlag = None,
     loader: NetworkFileFlagsWithoutWavelengths,
     out: Out = Path("sweep"),
     workers: Workers = None,
@@ -78,13 +90,19 @@ def sweep(
     model = traffic.model(_FIRST_GUESS_ERLANGS, loaded)
     with bad_values_as_input():
         models = [replace(model, load=load) for load in comma_separated(float, loads, "--loads")]
+    code = CodeLoader()
     grid = product(
         documents,
-        _policies(policies, alpha),
+        _policies(policies, alpha, code),
         _algorithms(algorithms, k, dpp),
+        map(
+            code.assignment,
+            comma_separated(str, assignments or DEFAULT_ASSIGNMENT, "--assignments"),
+        ),
         models or [model],
         comma_separated(int, seeds, "--seeds"),
     )
+    code_digest = code.share_with_workers()
     scenarios = [
         Scenario(
             document,
@@ -94,11 +112,12 @@ def sweep(
             seed,
             policy,
             algorithm,
-            assignment or Defaults.assignment,
+            assignment,
             target_tbp,
             reoptimize_every,
+            code_digest,
         )
-        for document, policy, algorithm, model, seed in grid
+        for document, policy, algorithm, assignment, model, seed in grid
     ]
     rows = run_sweep(Sweep(out, workers, scheduler), scenarios)
     save_charts(sweep_charts(rows), out)
@@ -108,11 +127,14 @@ def sweep(
         _print_means(rows)
 
 
-def _policies(names: str, alpha: float | None) -> list[Policy]:
+def _policies(names: str, alpha: float | None, code: CodeLoader) -> list[Policy]:
     listed = comma_separated(str, names, "--policies")
     if alpha is not None and LR.name not in listed:
         raise InvalidInput("--alpha", "only policy 'lr' takes it")
-    return [Defaults().policy_for(name, alpha if name == LR.name else None) for name in listed]
+    return [
+        Defaults().policy_for(code.policy(name), alpha if name == LR.name else None)
+        for name in listed
+    ]
 
 
 def _algorithms(names: str, ks: str | None, dpp: bool | None) -> list[Algorithm]:

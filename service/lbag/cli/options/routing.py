@@ -1,6 +1,9 @@
 """How to choose a path."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any, get_args
+
+from typer import BadParameter
 
 from lbag.cli.options.groups import Group, panel
 from lbag_client.wire.requests import (
@@ -38,3 +41,20 @@ def _routing(
 
 
 RoutingFlags = Annotated[RoutingOptions, Group(_routing)]
+
+
+def names_code(value: str) -> bool:
+    """Whether it is, or is meant to be, `module:name` or `file.py:name`."""
+    return ":" in value or value.endswith(".py")
+
+
+def built_in_or_own(names: object, help: str, flag: Callable[..., Any] = _flag) -> Any:
+    """For commands that run the engine themselves, and so can load the user's code."""
+    choices = f"{', '.join(get_args(names))}, or your own as file.py:name or module:name"
+
+    def check(value: str | None) -> str | None:
+        if value is not None and value not in get_args(names) and not names_code(value):
+            raise BadParameter(f"{value!r} is not one of {choices}.")
+        return value
+
+    return flag(f"{help}: {choices}.", callback=check, metavar="NAME")

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from lbag.engine.connection import Connection
 from lbag.engine.given_path import check_chain
-from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRecord
+from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRecord, StateRecord
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path, Segment
@@ -19,22 +19,14 @@ from lbag.routing.compliance import check_backup, check_path
 from lbag_client.models import NetworkDocument
 
 
-def restored(
-    document: NetworkDocument,
-    outages: Outages,
-    lightpaths: Iterable[LightpathRecord],
-    connections: Iterable[ConnectionRecord],
-    *,
-    revision: int,
-    next_lightpath: int,
-    ended_ids: Iterable[tuple[str, float]],
-) -> State:
+def restored(saved: StateRecord) -> State:
     """The state that was saved as these records. Raises `InvalidInput` if they do not add up."""
+    document, outages, lightpaths, connections, revision, next_lightpath, ended_ids = saved
     rebuilt = Rebuilt(document, outages, lightpaths, connections)
-    for field, saved, found in zip(
+    for field, down, found in zip(
         ("links", "nodes"), outages, rebuilt.network.outages, strict=True
     ):
-        for id in set(saved).difference(found):
+        for id in set(down).difference(found):
             raise InvalidInput(f"down_{field}", f"{id!r} is not in the network")
     for id, cause in rebuilt.misfits.items():
         raise InvalidInput("connections", f"{id!r} does not fit: {cause}")

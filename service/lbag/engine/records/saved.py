@@ -1,11 +1,15 @@
 """Lightpaths and connections as plain records, which are tied to no network."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, Self, TypeAlias
 
 from lbag.engine.connection import Connection
+from lbag.engine.state import State
 from lbag.grooming.path import Path
-from lbag.network.admission import HopRecord
+from lbag.network.admission import HopRecord, hop_records
+from lbag.network.network import Outages
 from lbag.routing.request import Request
+from lbag_client.models import NetworkDocument
 
 LightpathRecord: TypeAlias = tuple[int, list[HopRecord]]
 """A lightpath's number and hops."""
@@ -47,4 +51,29 @@ class ConnectionRecord(NamedTuple):
             path_record(connection.pending_path),
             connection.move_expires_at,
             connection.reroutes,
+        )
+
+
+class StateRecord(NamedTuple):
+    """All that is committed. It stays as it is while the state goes on."""
+
+    document: NetworkDocument
+    outages: Outages
+    lightpaths: Iterable[LightpathRecord]
+    connections: Iterable[ConnectionRecord]
+    revision: int
+    next_lightpath: int
+    ended_ids: Iterable[tuple[str, float]]
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        network = state.network
+        return cls(
+            network.document,
+            network.outages,
+            [(number, hop_records(lp.hops)) for number, lp in sorted(network.lightpaths.items())],
+            list(map(ConnectionRecord.of, state.connections.values())),
+            state.revision,
+            state.next_lightpath,
+            list(state.ended_ids.items()),
         )

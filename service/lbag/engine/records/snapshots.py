@@ -1,11 +1,11 @@
 """The whole state as one document, and back."""
 
-from collections.abc import Iterable, Mapping
 from datetime import datetime
 
+from lbag.engine.own_code import OwnCode
 from lbag.engine.records.rebuilding import restored
 from lbag.engine.records.requests import request_from
-from lbag.engine.records.saved import ConnectionRecord, PathRecord
+from lbag.engine.records.saved import ConnectionRecord, PathRecord, StateRecord
 from lbag.engine.records.views import (
     View,
     describe_connection,
@@ -15,13 +15,14 @@ from lbag.engine.records.views import (
 )
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
-from lbag.grooming.policies import Policy
 from lbag.network.admission import hop_records
 from lbag.network.lightpath import ID_PREFIX, number_in
 from lbag.network.network import Outages
 from lbag_client import models
 
 FORMAT = 1
+# The first release did not mark a policy as the user's own.
+_UNCHECKED = {"request": {"own_policy"}}
 
 
 def describe_state(state: State) -> View:
@@ -51,19 +52,20 @@ def check_format(format: object) -> None:
         )
 
 
-def state_from(snapshot: models.Snapshot, policies: Iterable[Policy] = ()) -> State:
+def state_from(snapshot: models.Snapshot, own_code: OwnCode | None = None) -> State:
     """Raises `InvalidInput` if the snapshot is inconsistent in any way."""
     check_format(snapshot.format)
-    own_policies = {policy.name: policy for policy in policies}
-    state = restored(
+    own_code = own_code or OwnCode()
+    saved = StateRecord(
         snapshot.network,
         Outages(snapshot.down_links, snapshot.down_nodes),
         [(_number(lightpath.id), hop_records(lightpath.hops)) for lightpath in snapshot.lightpaths],
-        [_record(connection, own_policies) for connection in snapshot.connections],
+        [_record(connection, own_code) for connection in snapshot.connections],
         revision=snapshot.revision,
         next_lightpath=snapshot.next_lightpath,
         ended_ids=[(ended.id, ended.ended_at.timestamp()) for ended in snapshot.ended_ids],
     )
+    state = restored(saved)
     # A snapshot says some things twice. Where the two disagree, neither can be trusted.
     for lightpath in snapshot.lightpaths:
         rebuilt = describe_lightpath(state.network.lightpaths[_number(lightpath.id)])
@@ -82,7 +84,7 @@ def _number(lightpath_id: str | None) -> int:
     return number
 
 
-def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -> ConnectionRecord:
+def _record(connection: models.Connection, own_code: OwnCode) -> ConnectionRecord:
     if (connection.expires_at is None) != (connection.request.duration_seconds is None):
         raise InvalidInput(
             "connections",
@@ -91,7 +93,7 @@ def _record(connection: models.Connection, own_policies: Mapping[str, Policy]) -
     return ConnectionRecord(
         connection.id,
         connection.revision,
-        request_from(connection.request.model_dump(exclude_none=True), own_policies),
+        request_from(connection.request.model_dump(exclude_none=True), own_code),
         _path_record(connection.path),
         _seconds(connection.expires_at),
         _seconds(connection.hold_expires_at),
@@ -118,8 +120,8 @@ def _check_same(
     saved: models.Lightpath | models.Connection,
     rebuilt: models.Lightpath | models.Connection,
 ) -> None:
-    found = saved.model_dump()
-    for name, value in rebuilt.model_dump().items():
+    found = saved.model_dump(exclude=_UNCHECKED)
+    for name, value in rebuilt.model_dump(exclude=_UNCHECKED).items():
         if found[name] != value:
             raise InvalidInput(
                 field, f"the {name} of {saved.id!r} disagrees with the rest of the snapshot"

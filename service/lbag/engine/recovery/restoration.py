@@ -1,5 +1,6 @@
 """Failure and repair, and the return of connections that wait for a path."""
 
+import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -7,6 +8,7 @@ from math import inf
 
 from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
+from lbag.engine.own_code import is_own
 from lbag.engine.recovery.rerouting import Rerouting, rerouting
 from lbag.engine.state import State
 from lbag.errors import MissingLength
@@ -15,11 +17,13 @@ from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.routing import diversity
 from lbag.routing.budget import GaveUp
-from lbag.routing.request import is_plain
+from lbag.routing.request import Request, is_plain
 from lbag.routing.risks import NO_RISKS, Risks, excluded_by, links_under, to_be_disjoint
 from lbag.routing.router import Router
 
 _STEPS_IN_VAIN_AT_A_TIME = 50_000
+
+log = logging.getLogger("lbag")
 
 
 def set_status(state: State, element: Link | Node, down: bool, dry_run: bool) -> Reaction:
@@ -91,13 +95,13 @@ def _restore(work: Rerouting, ids: set[str], hit: dict[str, Connection], most_st
     for connection in queue:
         if connection.path is None and work.steps_in_vain < most_steps:
             waiting.this_round.discard(connection.id)
-            if path := _working_path(work, connection):
+            if path := _despite_own_code(_working_path, work, connection):
                 work.swap(connection.on(path, None))
                 waiting.this_round.add(connection.id)  # For its backup, if it wants one.
     for connection in (connections[waited.id] for waited in queue):
         if connection.path and work.steps_in_vain < most_steps:
             waiting.this_round.discard(connection.id)
-            if connection.wants_a_path and (backup := _backup(work, connection)):
+            if connection.wants_a_path and (backup := _despite_own_code(_backup, work, connection)):
                 work.swap(replace(connection, backup=backup))
     _report(work, {connection.id: connection for connection in queue} | hit)
 
@@ -123,6 +127,21 @@ def _outcome(before: Connection, after: Connection) -> str:
     if after.backup is before.backup:
         return "move_undone"
     return "new_backup" if after.backup else "backup_lost"
+
+
+def _despite_own_code(
+    find: Callable[[Rerouting, Connection], Path | None], work: Rerouting, connection: Connection
+) -> Path | None:
+    """A fault in the user's own policy or assignment must not keep a failure off the record."""
+    request = connection.request
+    try:
+        return find(work, connection)
+    except Exception:
+        if not (is_own(request.policy) or callable(request.assignment)):
+            raise
+        log.exception("your own code failed for %r, so the defaults restore it", connection.id)
+    request = replace(request, policy=Request.policy, assignment=Request.assignment)
+    return find(work, replace(connection, request=request))
 
 
 def _working_path(work: Rerouting, connection: Connection) -> Path | None:
