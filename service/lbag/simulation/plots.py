@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from lbag.errors import needing_extra
 from lbag.simulation.curves import Curve, curves_of, mean, namer
 from lbag.simulation.scenario import Row
+from lbag.simulation.statistics import margin_of_mean
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +21,7 @@ _LABELS = {
     "tbp": "Traffic blocking probability",
     "microseconds": "CPU time a request (µs)",
     "relative_time": "CPU time, against k=1 without DPP",
+    "labels_per_request": "Labels stored a request",
 }
 
 
@@ -52,7 +54,7 @@ class Chart:
         logarithmic = self.y == "tbp" and any(everything)
         for (name, curve), marker in zip(curves.items(), cycle("osD^vP<X>")):
             ys = [mean(rows, self.y) or (nan if logarithmic else 0) for rows in curve.values()]
-            margins = list(map(_margin, curve.values())) if self.y == "tbp" else None
+            margins = [_margin(seeds, self.y) for seeds in curve.values()]
             axes.errorbar(
                 list(curve), ys, margins, marker=marker, markersize=5, capsize=2, label=name
             )
@@ -67,9 +69,11 @@ class Chart:
         axes.grid(alpha=0.3)
 
 
-def _margin(seeds: Sequence[Row]) -> float:
-    """Of the mean of independent runs."""
-    return hypot(*(row["tbp_high"] - row["tbp"] for row in seeds)) / len(seeds)
+def _margin(seeds: Sequence[Row], column: str) -> float:
+    """Of the mean of independent runs. Only blocking has an interval within a single run."""
+    if column == "tbp":
+        return hypot(*(row["tbp_high"] - row["tbp"] for row in seeds)) / len(seeds)
+    return margin_of_mean([row[column] for row in seeds]) if len(seeds) > 1 else nan
 
 
 def sweep_charts(rows: Sequence[Row]) -> dict[str, Chart]:

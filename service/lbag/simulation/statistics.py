@@ -4,13 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import sqrt
+from statistics import fmean, stdev
 
 from lbag.network.network import Network
 from lbag_client.traffic import RateBlocking
 from lbag_client.traffic.tally import Tally
 
 BATCHES = 20
-_STUDENT_T = 2.093  # For 95%, on both sides, with BATCHES - 1 degrees of freedom.
+# For 95%, on both sides, from 2 samples up to BATCHES. More samples get the last, which errs wide.
+_STUDENT_T = (
+    *(12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228),
+    *(2.201, 2.179, 2.160, 2.145, 2.131, 2.120, 2.110, 2.101, 2.093),
+)
 _RULE_OF_THREE = 3  # After n trials without an event, its chance is under 3/n, at 95%.
 
 
@@ -57,6 +62,15 @@ class SimulationReport:
     """Of CPU time. Like `cpu_seconds`, it takes in the warm-up."""
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+
 def batch_sizes(requests: int) -> list[int]:
     size, extra = divmod(requests, BATCHES)
     return [size + (index < extra) for index in range(min(BATCHES, requests))]
@@ -99,10 +113,25 @@ def _interval(batches: Sequence[Tally], total: Tally) -> tuple[float, float]:
         return 0.0, 1.0
     if not total.blocked:
         return 0.0, min(1.0, _RULE_OF_THREE * max(total.offered) / total.offered_bandwidth)
-    tbp = total.tbp
-    squares = sum((b.blocked_bandwidth - tbp * b.offered_bandwidth) ** 2 for b in batches)
-    margin = _STUDENT_T * sqrt(squares * BATCHES / (BATCHES - 1)) / total.offered_bandwidth
-    return max(0.0, tbp - margin), min(1.0, tbp + margin)
+    tbp = ratio_of_means(
+        [batch.blocked_bandwidth for batch in batches],
+        [batch.offered_bandwidth for batch in batches],
+    )
+    return tbp.low, min(1.0, tbp.high)
+
+
+def margin_of_mean(samples: Sequence[float]) -> float:
+    """Half the width of a 95% confidence interval, from two or more independent samples."""
+    student_t = _STUDENT_T[min(len(samples), BATCHES) - 2]
+    return student_t * stdev(samples) / sqrt(len(samples))
+
+
+def ratio_of_means(above: Sequence[float], below: Sequence[float]) -> Estimate:
+    """From paired samples, by the delta method: whatever moves both of a pair alike cancels."""
+    ratio = sum(above) / sum(below)
+    residuals = [a - ratio * b for a, b in zip(above, below, strict=True)]
+    margin = margin_of_mean(residuals) / fmean(below)
+    return Estimate(ratio, max(0.0, ratio - margin), ratio + margin)
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -1,17 +1,19 @@
 """`lbag reproduce`"""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.common import JsonFlag, comma_separated
 from lbag.cli.output import print_json, print_table
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
 from lbag.errors import InvalidInput
 from lbag.simulation.paper import claims, experiments
 from lbag.simulation.paper.figures import figures
 from lbag.simulation.paper.results import Results
+from lbag.simulation.statistics import Estimate
 from lbag.simulation.sweep import Sweep
 
 commands = Typer()
@@ -23,8 +25,11 @@ def reproduce(
         bool, Option("--quick", help=f"{experiments.QUICK_REQUESTS:,} requests a run.")
     ] = False,
     requests: Annotated[
-        int | None, Option(min=1, show_default=f"{experiments.REQUESTS:,}, as in the paper")
+        int | None, Option(min=1, help="In each run.", show_default=f"{experiments.REQUESTS:,}")
     ] = None,
+    seeds: Annotated[
+        str, Option(help="Two or more, with commas. Every run is made once with each.")
+    ] = ",".join(map(str, experiments.SEEDS)),
     network: Annotated[Literal["nsf", "europe22"] | None, Option(show_default="both")] = None,
     out: Out = Path("reproduce"),
     workers: Workers = None,
@@ -36,19 +41,42 @@ def reproduce(
         raise InvalidInput("", "give either --quick or --requests")
     requests = requests or (experiments.QUICK_REQUESTS if quick else experiments.REQUESTS)
     networks = [network] if network else list(experiments.LOADS)
-    rows = run_sweep(
-        Sweep(out, workers, scheduler), list(experiments.scenarios(requests, networks))
-    )
+    scenarios = list(experiments.scenarios(requests, networks, _seeds(seeds)))
+    rows = run_sweep(Sweep(out, workers, scheduler), scenarios)
     results = [Results(name, rows) for name in networks]
-    save_charts({f"figure{number}.png": chart for number, chart in figures(results).items()}, out)
+    save_charts(figures(results), out)
     verdicts = claims.verdicts(results)
     if json:
         print_json({"claims": verdicts, "runs": rows})
     else:
         print_table(
-            [">Figure", "Network", "The paper says", "Holds", "Measured"],
+            [
+                ">Figure",
+                "Network",
+                "The paper says",
+                "Verdict",
+                "Measured",
+                "Change (95% interval)",
+            ],
             (
-                (v.figure, v.network, v.claim, "yes" if v.holds else "no", v.measured)
+                (v.figure, v.network, v.claim, v.verdict, v.measured, _changes(v.ratios))
                 for v in verdicts
             ),
         )
+
+
+def _seeds(text: str) -> list[int]:
+    seeds = comma_separated(int, text, "--seeds")
+    if len(seeds) < 2 or len(set(seeds)) < len(seeds) or min(seeds) < 0:
+        raise InvalidInput(
+            "--seeds",
+            f"a confidence interval needs two or more seeds, all different and none negative, "
+            f"like 1,2,3, not {text!r}",
+        )
+    return seeds
+
+
+def _changes(ratios: Sequence[Estimate | None]) -> str:
+    return ", ".join(
+        f"{r.value - 1:+.1%} ± {r.high - r.value:.1%}" if r else "unknown" for r in ratios
+    )

@@ -8,8 +8,8 @@ from lbag.simulation.plots import Chart
 from lbag.simulation.scenario import Row
 
 
-def figures(results: Sequence[Results]) -> dict[int, Chart]:
-    """By the paper's numbers."""
+def figures(results: Sequence[Results]) -> dict[str, Chart]:
+    """By file name."""
 
     def chart(
         y: str,
@@ -20,13 +20,14 @@ def figures(results: Sequence[Results]) -> dict[int, Chart]:
         return Chart(x, y, {one.network: curves_of(rows(one), x, name) for one in results})
 
     return {
-        10: chart("tbp", lambda one: one.policies, lambda row: row["policy"].upper()),
-        11: chart("tbp", lambda one: one.cgsp(range(1, 6), dpp=False)),
-        12: chart("tbp", Results.with_and_without_dpp),
-        13: chart("relative_time", Results.with_and_without_dpp),
-        14: chart("tbp", Results.against_layered),
-        15: chart("microseconds", Results.against_layered),
-        16: chart(
+        "figure10.png": chart("tbp", lambda one: one.policies, lambda row: row["policy"].upper()),
+        "figure11.png": chart("tbp", lambda one: one.cgsp(range(1, 6), dpp=False)),
+        "figure12.png": chart("tbp", Results.with_and_without_dpp),
+        "figure13.png": chart("relative_time", Results.with_and_without_dpp),
+        "figure13-labels.png": chart("labels_per_request", Results.with_and_without_dpp),
+        "figure14.png": chart("tbp", Results.against_layered),
+        "figure15.png": chart("microseconds", Results.against_layered),
+        "figure16.png": chart(
             "microseconds", lambda one: one.wavelengths, lambda row: row["algorithm"], "wavelengths"
         ),
     }

@@ -17,18 +17,16 @@ class Results:
             r | {"microseconds": 1e6 / r["requests_per_second"]}
             for r in where(rows, network=network)
         ]
-        usual = where(rows, wavelengths=load_network(network).wavelengths)
-        unit = {r["load"]: r["microseconds"] for r in where(usual, k=1, dpp=False)}
+        lengths = [row["requests"] for row in rows]  # The runs for Figure 16 are the short ones.
+        usual = where(rows, requests=max(lengths), wavelengths=load_network(network).wavelengths)
+        unit = {(r["load"], r["seed"]): r["microseconds"] for r in where(usual, k=1, dpp=False)}
         self.policies = where(usual, k=3, dpp=True)
         self.searches = [
-            row | {"relative_time": row["microseconds"] / unit[row["load"]]}
+            row | {"relative_time": row["microseconds"] / unit[row["load"], row["seed"]]}
             for row in where(usual, policy="lr")
         ]
-        self.wavelengths = [
-            row
-            for row in where(rows, policy="lr", load=WAVELENGTHS_AT_LOAD[network])
-            if (row["k"], row["dpp"]) in ((None, None), (ENOUGH_K[network], True))
-        ]
+        short = where(rows, requests=min(lengths), policy="lr", load=WAVELENGTHS_AT_LOAD[network])
+        self.wavelengths = where(short, k=ENOUGH_K[network], dpp=True) + where(short, k=None)
 
     def cgsp(self, ks: Sequence[int], dpp: bool) -> list[Row]:
         return [row for row in where(self.searches, dpp=dpp) if row["k"] in ks]
