@@ -36,7 +36,6 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.capacity
 	$(BIN)/python -m benchmarks.recovery
-	$(BIN)/python -m benchmarks.regression
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.takeover
