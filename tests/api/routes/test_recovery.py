@@ -132,3 +132,11 @@ def test_the_commands(lbag, client):
     client.release("x")
     assert lbag("reserve", "BD", "1")[0] == 0
     assert client.link("BD").reserved_wavelengths == [1]
+
+
+def test_a_drain_onto_a_detour_says_that_it_takes_more(client, lbag):
+    client.connect("Seattle", "Palo Alto", 1)
+
+    _, out, _ = lbag("reoptimize", "--drain", "seattle_palo-alto")
+
+    assert "Moves: 1, which leave as many lightpaths and 1 more channel in use" in out

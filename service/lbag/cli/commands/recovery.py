@@ -111,16 +111,23 @@ def reoptimize(
     if json:
         print_json(result)
     else:
-        print(
-            f"{'Possible moves' if dry_run else 'Moves'}: {len(result.moves)}, which free "
-            f"{result.freed_lightpaths} lightpaths and {result.freed_channels} channels"
-        )
+        lightpaths = _more_or_fewer(result.freed_lightpaths, "lightpath")
+        channels = _more_or_fewer(result.freed_channels, "channel")
+        title = "Possible moves" if dry_run else "Moves"
+        print(f"{title}: {len(result.moves)}, which leave {lightpaths} and {channels} in use")
         _print_outcomes(result.moves)
     if not result.complete:
         note("It stopped at its limit. Run it again to go on.")
     if result.not_drained:
         note(f"error: not drained: {listed(result.not_drained)}")
         raise Exit(1)
+
+
+def _more_or_fewer(freed: int, thing: str) -> str:
+    """A detour takes more than it frees."""
+    if not freed:
+        return f"as many {thing}s"
+    return f"{abs(freed):,} {'fewer' if freed > 0 else 'more'} {thing}{'s' * (abs(freed) > 1)}"
 
 
 def _print_outcomes(outcomes: Sequence[models.Outcome]) -> None:

@@ -2,7 +2,7 @@
 
 from lbag.engine.connection import Connection
 from lbag.engine.records.rebuilding import Rebuilt
-from lbag.engine.records.renames import renamed_ids, shifted_ids
+from lbag.engine.records.renames import Renames, shifted_ids
 from lbag.engine.records.saved import ConnectionRecord
 from lbag.engine.recovery.rerouting import apart_from
 from lbag.engine.state import State
@@ -33,25 +33,34 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
         if hop.link in shifted
         for id in sorted(lightpath.connections)
     }
-    renamed = renamed_ids(state.network.document, document)
-    for id in sorted(renamed.intersection(state.network.outages.links)):
-        raise InvalidInput(
-            "links", f"{id!r} is down, and seems to be renamed; keep its id, or set it up first"
-        )
+    renames, outages = Renames(state.network.document, document), state.network.outages
+    for field, down, renamed in (
+        ("nodes", outages.nodes, renames.nodes),
+        ("links", outages.links, renames.links),
+    ):
+        for id in sorted(renamed.intersection(down)):
+            raise InvalidInput(
+                field, f"{id!r} is down, and seems to be renamed; keep its id, or set it up first"
+            )
     misfits = (
-        _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renamed) | misfits
+        _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renames) | misfits
     )
     if misfits:
         raise NetworkInUse(misfits)
     return rebuilt.network, rebuilt.connections
 
 
-def _exclusions_voided(live: list[Connection], renamed: set[str]) -> dict[str, str]:
+def _exclusions_voided(live: list[Connection], renames: Renames) -> dict[str, str]:
     return {
-        connection.id: f"it excludes link {id!r}, which seems to be renamed"
+        connection.id: f"it excludes {kind} {id!r}, which seems to be renamed"
         for connection in live
-        if connection.request.constraints
-        for id in connection.request.constraints.exclude_links
+        if (constraints := connection.request.constraints)
+        for kind, excluded, renamed in (
+            ("link", constraints.exclude_links, renames.links),
+            ("node", constraints.exclude_nodes, renames.nodes),
+            ("SRLG", constraints.exclude_srlgs, renames.srlgs),
+        )
+        for id in excluded
         if id in renamed
     }
 
