@@ -6,8 +6,9 @@ from pathlib import Path
 import openpyxl
 
 from lbag import Equipment, Reading
-from lbag.formats.demands.loading import DemandReading, read_demands
+from lbag.formats.demands.loading import read_demands
 from lbag.formats.networks.loading import read_network
+from lbag.formats.reading import DemandReading
 
 SAMPLES = Path(__file__).parent.parent / "formats" / "samples"
 RINGS = sorted(SAMPLES.glob("ring.*"))

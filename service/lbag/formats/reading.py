@@ -9,6 +9,7 @@ from lbag.errors import listed
 LengthUnit: TypeAlias = Literal["km", "m", "mi"]
 Coordinates: TypeAlias = Literal["degrees", "pixels"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
+DemandUnit: TypeAlias = Literal["units", "wavelengths", "gbps", "mbps", "bps"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,14 @@ class Reading:
     """Names for a table's columns, in order."""
     decimal: DecimalMark | None = None
     encoding: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandReading:
+    unit: DemandUnit | None = None
+    """Of amounts that do not name their own."""
+    both_ways: bool = False
+    skip_unknown_nodes: bool = False
 
 
 class Notes:

@@ -1,15 +1,16 @@
 """How to read a file of demands."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from lbag.cli.options.common import comma_separated
 from lbag.cli.options.groups import Group
 from lbag.cli.options.reading import TextFlags, file_flag, print_notes
-from lbag.formats.demands.loading import Demand, DemandReading, read_demands
-from lbag.formats.networks.loading import LoadedNetwork
-from lbag.formats.networks.topology import DemandUnit
-from lbag.formats.reading import Reading
+from lbag.formats.reading import DemandReading, DemandUnit, Reading
+
+if TYPE_CHECKING:
+    from lbag.formats.demands.loading import Demand
+    from lbag.formats.networks.loading import LoadedNetwork
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,12 @@ class DemandLoader:
     reading: Reading
     choices: DemandReading
 
-    def load(self, source: str, network: LoadedNetwork, *, as_shares: bool = False) -> list[Demand]:
+    def load(
+        self, source: str, network: "LoadedNetwork", *, as_shares: bool = False
+    ) -> list["Demand"]:
+        # `lbag connect` takes these options, and mostly reads no file.
+        from lbag.formats.demands.loading import read_demands
+
         demands, notes = read_demands(source, network, self.reading, self.choices, as_shares)
         print_notes(source, notes)
         return demands

@@ -6,32 +6,24 @@ from dataclasses import replace
 from itertools import takewhile
 
 from lbag.errors import InvalidInput
+from lbag.formats.demands.units import UNITS, unit_named
 from lbag.formats.networks.readers.attributes import SOURCES, TARGETS
 from lbag.formats.networks.readers.gnpy import OPTICAL_SETTINGS
-from lbag.formats.networks.topology import DemandUnit, ListedDemand
+from lbag.formats.networks.topology import ListedDemand
 from lbag.formats.parsing.numbers import is_number
-from lbag.formats.parsing.records import Record, plain_name, scalar_text
+from lbag.formats.parsing.records import Record, scalar_text
 from lbag.formats.parsing.tables import Cell, Row, Table, note_title
 from lbag.formats.parsing.text import quoted
-from lbag.formats.reading import Notes, Reading
+from lbag.formats.reading import DemandUnit, Notes, Reading
 from lbag.network.rates import gbps_of
 
-_UNITS: dict[str, DemandUnit] = {
-    **dict.fromkeys(("gbps", "gbs", "gbits", "gbit", "gb", "g"), "gbps"),
-    **dict.fromkeys(("mbps", "mbs", "mbits", "mbit", "mb"), "mbps"),
-    **dict.fromkeys(("bps", "bits"), "bps"),
-    **dict.fromkeys(("wavelengths", "lambdas"), "wavelengths"),
-    "units": "units",
-}
 _WORDS = (
     *("bandwidth", "rate", "demand", "traffic", "bw", "bitrate", "datarate", "volume", "value"),
     *("demandvalue", "amount", "size", "capacity", "speed", "load", "weight", "erlangs"),
     *("bandbreite", "debit", "banda", "demanda", ""),
 )
 _AMOUNTS: dict[str, DemandUnit | None] = {
-    **{
-        f"{w}{joint}{n}": unit for w in _WORDS for joint in ("", "in") for n, unit in _UNITS.items()
-    },
+    **{f"{w}{joint}{n}": unit for w in _WORDS for joint in ("", "in") for n, unit in UNITS.items()},
     "pathbandwidth": "gbps",  # GNPy's.
     **dict.fromkeys(filter(None, _WORDS)),
 }
@@ -45,10 +37,6 @@ _GNPY_COLUMNS = {
     "systemnbofchannels": OPTICAL_SETTINGS,
 }
 _BLANKS = ("", "-", "\u2013", "\u2014", "x", "X")
-
-
-def unit_named(name: str) -> DemandUnit | None:
-    return _UNITS.get(plain_name(name))
 
 
 def read(

@@ -12,12 +12,12 @@ from lbag.formats.demands import lists
 from lbag.formats.networks.loading import LoadedNetwork
 from lbag.formats.networks.names import as_id, node_ids
 from lbag.formats.networks.readers import gnpy, read_topology
-from lbag.formats.networks.topology import DemandUnit, ListedDemand
+from lbag.formats.networks.topology import ListedDemand
 from lbag.formats.parsing.files import Parsed, parse
 from lbag.formats.parsing.numbers import NumberStyle
 from lbag.formats.parsing.records import Record
 from lbag.formats.parsing.text import blaming, quoted, tidy
-from lbag.formats.reading import Notes, Reading
+from lbag.formats.reading import DemandReading, Notes, Reading
 from lbag.network.network import near_names
 from lbag.network.rates import exact_units
 from lbag_client.models import NetworkDocument
@@ -44,14 +44,6 @@ class Demand:
 
     def split(self, capacity: int) -> list[int]:
         return [capacity] * (self.parts - 1) + [self.bandwidth - capacity * (self.parts - 1)]
-
-
-@dataclass(frozen=True, kw_only=True)
-class DemandReading:
-    unit: DemandUnit | None = None
-    """Of amounts that do not name their own."""
-    both_ways: bool = False
-    skip_unknown_nodes: bool = False
 
 
 def read_demands(

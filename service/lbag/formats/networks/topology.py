@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
-from lbag.formats.reading import Coordinates
-
-DemandUnit: TypeAlias = Literal["units", "wavelengths", "gbps", "mbps", "bps"]
+from lbag.formats.reading import Coordinates, DemandUnit
 
 
 @dataclass(slots=True)

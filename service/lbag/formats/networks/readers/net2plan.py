@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lbag.errors import listed
-from lbag.formats.demands.lists import unit_named
+from lbag.formats.demands.units import unit_named
 from lbag.formats.networks.lengths import length_km
 from lbag.formats.networks.topology import Edge, ListedDemand, Site, Topology
 from lbag.formats.parsing.records import Record

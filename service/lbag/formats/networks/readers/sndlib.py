@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lbag.errors import InvalidInput
-from lbag.formats.networks.topology import DemandUnit, Edge, ListedDemand, Site, Topology
+from lbag.formats.networks.topology import Edge, ListedDemand, Site, Topology
 from lbag.formats.parsing.records import Record
 from lbag.formats.parsing.text import quoted
-from lbag.formats.reading import Notes
+from lbag.formats.reading import DemandUnit, Notes
 
 _UNITS: dict[str, DemandUnit] = {"MBITPERSEC": "mbps", "GBITPERSEC": "gbps"}
 _COLUMNS = {
