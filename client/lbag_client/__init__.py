@@ -7,7 +7,8 @@
 Replies are the models in `lbag_client.models`, and `lbag_client.traffic` generates load.
 """
 
-from lbag_client._async import AsyncClient
+from typing import TYPE_CHECKING, Any
+
 from lbag_client._errors import (
     Blocked,
     ClientError,
@@ -40,3 +41,18 @@ __all__ = [
     "UnexpectedReply",
     "Unreachable",
 ]
+
+if TYPE_CHECKING:
+    from lbag_client._async import AsyncClient
+else:
+    # asyncio is slow to import, and a program that uses `Client` has no need of it.
+
+    def __getattr__(name: str) -> Any:
+        if name != "AsyncClient":
+            raise AttributeError(f"module 'lbag_client' has no attribute {name!r}")
+        from lbag_client._async import AsyncClient
+
+        return AsyncClient
+
+    def __dir__() -> list[str]:
+        return list({*globals(), *__all__})

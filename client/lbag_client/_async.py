@@ -19,6 +19,7 @@ from lbag_client._exchange import (
     T,
     token_header,
 )
+from lbag_client._tls import trust_for
 from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
 from lbag_client.wire.replies import ConnectionPage, LightpathPage, LinkPage, NodePage
 from lbag_client.wire.requests import ConnectOptions, PathOptions
@@ -38,6 +39,7 @@ class AsyncClient:
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         self._servers = Servers(url, retries)
+        verify = trust_for(self._servers.urls, verify)
         self._http = httpx.AsyncClient(
             headers=token_header(token), timeout=timeout, verify=verify, transport=transport
         )
