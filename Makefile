@@ -33,6 +33,7 @@ record-release: .venv/.dev
 # flexnetsim asks for enum34, which on Python 3 can shadow the standard library.
 bench: .venv/.dev
 	$(INSTALL) --no-deps flexnetsim==0.23
+	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.capacity
 	$(BIN)/python -m benchmarks.recovery

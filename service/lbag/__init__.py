@@ -6,86 +6,26 @@
     >>> [hop.target for hop in connection.path.segments[0].hops]
     ['Champaign', 'Pittsburgh', 'Princeton']
 
-The names here are the public interface. The subpackages are internal.
+The names in `__all__` are the public interface. The subpackages are internal.
 """
 
-from lbag.engine.changes import Outcome, Reaction
-from lbag.engine.connection import Connection
-from lbag.engine.engine import Engine
-from lbag.engine.recovery.reoptimization import Reoptimization
-from lbag.errors import (
-    Blocked,
-    IdConflict,
-    IdEnded,
-    InvalidInput,
-    LbagError,
-    MissingLength,
-    NetworkInUse,
-    NotFound,
-    StalePath,
-    UnknownNode,
-)
-from lbag.formats.networks.equipment import Equipment
-from lbag.formats.networks.loading import load_network
-from lbag.formats.reading import Reading
-from lbag.grooming.adaptive import Adaptive
-from lbag.grooming.assignment import WavelengthChoice
-from lbag.grooming.continuity import backward_sets, forward_sets
-from lbag.grooming.path import Path, Segment
-from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
-from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
-from lbag.network.equipment import Bundle, Link, Node
-from lbag.network.lightpath import Hop, Lightpath
-from lbag.routing.constraints import Constraints
-from lbag.routing.planning import Plan
-from lbag.routing.request import Request
-from lbag.simulation.simulator import simulate
-from lbag.simulation.statistics import SimulationReport
-from lbag_client.models import NetworkDocument
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "CGSP",
-    "LPH",
-    "LR",
-    "LVH",
-    "SP",
-    "Adaptive",
-    "Blocked",
-    "Bundle",
-    "Connection",
-    "Constraints",
-    "Engine",
-    "Equipment",
-    "Exact",
-    "Hop",
-    "IdConflict",
-    "IdEnded",
-    "InvalidInput",
-    "Layered",
-    "LbagError",
-    "Lightpath",
-    "Link",
-    "MissingLength",
-    "NetworkDocument",
-    "NetworkInUse",
-    "Node",
-    "NotFound",
-    "Outcome",
-    "Overlay",
-    "Path",
-    "Plan",
-    "Policy",
-    "Reaction",
-    "Reading",
-    "Reoptimization",
-    "Request",
-    "Segment",
-    "SimulationReport",
-    "StalePath",
-    "UnknownNode",
-    "WavelengthChoice",
-    "backward_sets",
-    "forward_sets",
-    "load_network",
-    "simulate",
-]
+if TYPE_CHECKING:
+    from lbag._exports import *  # noqa: F403
+else:
+    # The library loads at its first use, so that a command that needs none of it starts quickly.
+
+    def _loaded() -> dict[str, Any]:
+        exports = import_module("lbag._exports")
+        globals().update({name: getattr(exports, name) for name in ("__all__", *exports.__all__)})
+        return globals()
+
+    def __getattr__(name: str) -> Any:
+        if name not in _loaded():
+            raise AttributeError(f"module 'lbag' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return list(_loaded())

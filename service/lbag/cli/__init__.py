@@ -1,42 +1,26 @@
-"""The `lbag` command: one module for each group of commands.
+"""The `lbag` command: its commands are in `commands`, and the options that they share in `options`.
 
-Commands import the server and the database only when they run, so that the others start quickly.
+Most of a short command's time goes on imports. So this module imports little, a command's module
+is imported only when it is needed, and one that only talks to a service does not import the engine.
 """
 
 import logging
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from lbag.cli.commands import (
-    connections,
-    demands,
-    emulator,
-    links,
-    network,
-    recovery,
-    reproduce,
-    serve,
-    simulate,
-    state,
-    sweep,
-    traffic,
-)
-from lbag.cli.output import fail
-from lbag.errors import LbagError
-from lbag_client import ClientError
+from lbag.cli.commands import LazyCommands
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for group in (serve, connections, links, recovery, traffic, emulator, simulate, sweep, reproduce):
-    app.add_typer(group.commands)
-for name, group in {"network": network, "demands": demands, "state": state}.items():
-    app.add_typer(group.commands, name=name)
+app = typer.Typer(
+    cls=LazyCommands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"lbag-pce {version('lbag-pce')}")
         raise typer.Exit
 
@@ -55,5 +39,10 @@ def main() -> None:
     logging.basicConfig(format="%(levelname)s: %(message)s", stream=sys.stderr)
     try:
         app(prog_name="lbag")
-    except (LbagError, ClientError, OSError) as error:
-        fail(error)
+    except Exception as error:
+        from lbag.cli.failures import explain
+
+        if (message := explain(error)) is None:
+            raise
+        print(message, file=sys.stderr)
+        sys.exit(1)

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import NoReturn
+from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
 from rich import box
@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from lbag_client import Blocked, Unreachable
-from lbag_client.traffic import RateBlocking
+if TYPE_CHECKING:
+    from lbag_client.traffic import RateBlocking
 
 _UNLIMITED = 100_000
 
@@ -35,7 +35,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     Console(width=None if sys.stdout.isatty() else _UNLIMITED).print(table)
 
 
-def print_blocking_by_rate(by_rate: Mapping[int, RateBlocking]) -> None:
+def print_blocking_by_rate(by_rate: Mapping[int, "RateBlocking"]) -> None:
     print_table(
         [">Rate", ">Requests", ">Blocked", ">Blocking"],
         (
@@ -47,18 +47,6 @@ def print_blocking_by_rate(by_rate: Mapping[int, RateBlocking]) -> None:
 
 def note(message: str) -> None:
     print(message, file=sys.stderr)
-
-
-def fail(error: Exception) -> NoReturn:
-    if isinstance(error, Blocked):
-        note(f"blocked ({error.reason}): {error}")
-    elif isinstance(error, Unreachable):
-        note(f"error: {error}. Is `lbag serve` running there?")
-    elif isinstance(error, OSError) and error.filename:
-        note(f"error: {error.filename}: {error.strerror}")
-    else:
-        note(f"error: {error}")
-    sys.exit(1)
 
 
 def ranges(numbers: Sequence[int]) -> str:

@@ -7,7 +7,6 @@ from typing import Annotated, Literal, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from lbag.cli.commands.demands import provision
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.demands import DemandFileFlags
 from lbag.cli.options.groups import grouped
@@ -84,6 +83,8 @@ def connect(
     request = cast(ConnectOptions, asked)
     request |= {"duration_seconds": duration_seconds, "hold_seconds": hold_seconds}
     if from_file is not None:
+        from lbag.cli.provisioning import provision
+
         if (source, bandwidth, rate) != (None, None, None):
             raise InvalidInput("--from", "the file gives the nodes and the bandwidths")
         with service.client() as client:

@@ -1,29 +1,18 @@
-"""`lbag demands convert`, and the work of `lbag connect --from`"""
+"""`lbag demands convert`"""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import astuple, dataclass, fields
-from pathlib import Path
-from typing import Annotated, Any
-from uuid import uuid4
+from typing import Annotated
 
-from typer import Argument, Exit, Typer
+from typer import Argument, Typer
 
 from lbag.cli.options.common import JsonFlag
-from lbag.cli.options.demands import DemandFileFlags, DemandLoader
+from lbag.cli.options.demands import DemandFileFlags
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
-from lbag.cli.output import note, print_json, print_table
-from lbag.cli.progress import showing_progress
-from lbag.formats.csv_output import writing_table
-from lbag.formats.demands.loading import Demand
-from lbag.formats.networks.loading import LoadedNetwork
-from lbag_client import Blocked, Client, Conflict, InvalidRequest
-from lbag_client.wire.changes import MAX_OPERATIONS
+from lbag.cli.output import print_json
 
 _PRINTED = ("id", "source", "destination", "bandwidth", "bidirectional", "parts", "unmet")
 
-commands = Typer(no_args_is_help=True, help="Convert a file of demands.")
+commands = Typer(name="demands", no_args_is_help=True, help="Convert a file of demands.")
 
 
 @commands.command()
@@ -38,81 +27,3 @@ def convert(
     """Print a file's demands as a JSON list, in the network's names and units."""
     found = demands.load(file, loader.load(network))
     print_json([{name: getattr(demand, name) for name in _PRINTED} for demand in found])
-
-
-@dataclass
-class _Result:
-    id: str
-    source: str
-    destination: str
-    bandwidth: int
-    parts: int
-    status: str = "connected"
-    reason: str = ""
-    detail: str = ""
-
-
-def provision(
-    client: Client,
-    file: str,
-    loader: DemandLoader,
-    request: Mapping[str, Any],
-    prefix: str | None,
-    output: Path | None,
-    json: bool,
-) -> None:
-    network = client.network()
-    demands = loader.load(file, LoadedNetwork(network))
-    results: list[_Result] = []
-    with ExitStack() as stack:
-        # Opened first and written as it goes, so that nothing is connected without a record.
-        header = [field.name for field in fields(_Result)]
-        write = stack.enter_context(writing_table(output, header)) if output else lambda _: None
-        show = stack.enter_context(showing_progress(len(demands), "demands"))
-        for demand, id in zip(demands, _ids(demands, prefix), strict=True):
-            results.append(_connect(client, demand, id, network.capacity, request))
-            write(astuple(results[-1]))
-            show(len(results), "")
-    if json:
-        print_json(results)
-    else:
-        print_table(
-            ["Id", "Source", "Destination", ">Bandwidth", ">Parts", "Status", "Reason"],
-            ((*astuple(r)[:-2], r.detail if r.status == "refused" else r.reason) for r in results),
-        )
-    connected = sum(result.status == "connected" for result in results)
-    note(f"{connected:,} of {len(results):,} demands are connected.")
-    if connected < len(results):
-        raise Exit(1)
-
-
-def _ids(demands: Sequence[Demand], prefix: str | None) -> Iterator[str]:
-    run = uuid4().hex[:8]
-    for number, demand in enumerate(demands, 1):
-        yield f"{prefix}-{demand.id or number}" if prefix else demand.id or f"{run}-{number}"
-
-
-def _connect(
-    client: Client, demand: Demand, id: str, capacity: int, options: Mapping[str, Any]
-) -> _Result:
-    """All the parts of a demand, or none."""
-    result = _Result(id, demand.source, demand.destination, demand.bandwidth, demand.parts)
-    if demand.parts > MAX_OPERATIONS:
-        result.status, result.reason = "refused", "too_large"
-        result.detail = f"it would take more than {MAX_OPERATIONS:,} connections; see --demand-unit"
-        return result
-    request = {name: value for name, value in options.items() if value is not None}
-    request |= {"source": demand.source, "destination": demand.destination}
-    if demand.bidirectional:
-        request["bidirectional"] = True
-    operations = [
-        {"connect": request | {"id": f"{id}/{n}" if demand.parts > 1 else id, "bandwidth": part}}
-        for n, part in enumerate(demand.split(capacity), 1)
-    ]
-    try:
-        client.batch(operations, atomic=True)
-    except Blocked as blocked:
-        result.status, result.reason, result.detail = "blocked", blocked.reason, str(blocked)
-    except (Conflict, InvalidRequest) as error:
-        result.status, result.reason, result.detail = "refused", error.code, str(error)
-    return result

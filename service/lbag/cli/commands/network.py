@@ -22,7 +22,9 @@ _WRITERS = {
 
 File = Annotated[str, Argument(metavar="NETWORK", help=NETWORK_HELP)]
 
-commands = Typer(no_args_is_help=True, help="Convert, summarize or load a network file.")
+commands = Typer(
+    name="network", no_args_is_help=True, help="Convert, summarize or load a network file."
+)
 
 
 @commands.command()

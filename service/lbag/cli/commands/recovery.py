@@ -1,7 +1,6 @@
-"""`lbag fail`, `repair`, `reserve`, `cuts` and `reoptimize`"""
+"""`lbag fail`, `repair`, `reserve` and `reoptimize`"""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
@@ -10,9 +9,6 @@ from lbag.cli.options.common import JsonFlag, comma_separated
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, note, print_json, print_table, ranges
-from lbag.cli.progress import showing_progress
-from lbag.engine.engine import Engine
-from lbag.engine.recovery.impact import impact_of_cutting
 from lbag.errors import listed
 from lbag_client import models
 from lbag_client.wire.changes import DEFAULT_MOVES
@@ -68,26 +64,6 @@ def reserve(
         print_json(reaction)
     else:
         print(f"Reserved on {link}: {ranges(sorted(set(numbers)))}")
-
-
-@commands.command()
-@grouped
-def cuts(service: ServiceFlags, json: JsonFlag = False) -> None:
-    """Rank every single link cut by the traffic that it would lose. It works on a snapshot."""
-    with service.client(timeout=300) as client:
-        engine = Engine.from_snapshot(client.state())
-    links = [id for id, link in engine.links.items() if not link.down]
-    impacts = []
-    with showing_progress(len(links), "links") as show:
-        for id in links:
-            impacts.append(impact_of_cutting(engine, id))
-            show(len(impacts), "")
-    impacts.sort(key=lambda impact: (-impact.lost_bandwidth, -impact.hit_bandwidth))
-    if json:
-        print_json(impacts)
-    else:
-        headers = [">Lost units", ">Hit units", ">Down", ">Rerouted", ">Switched", ">Backups lost"]
-        print_table(["Link", *headers], map(astuple, impacts))
 
 
 @commands.command()

@@ -9,14 +9,11 @@ from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import print_json
-from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.errors import InvalidInput
-from lbag.formats.parsing.text import blaming
-from lbag.formats.snapshots import load_snapshot
 from lbag_client.models import Snapshot
 from lbag_client.wire.base import as_received
 
-commands = Typer(no_args_is_help=True, help="Take a snapshot, or restore one.")
+commands = Typer(name="state", no_args_is_help=True, help="Take a snapshot, or restore one.")
 
 
 @commands.command()
@@ -47,6 +44,9 @@ def restore(
     json: JsonFlag = False,
 ) -> None:
     """Check a snapshot, and load it into an empty database."""
+    from lbag.engine.records.snapshots import state_from
+    from lbag.formats.parsing.text import blaming
+    from lbag.formats.snapshots import load_snapshot
     from lbag.store.store import Store
 
     snapshot = load_snapshot(file)
@@ -65,6 +65,7 @@ def restore(
 
 
 def _stored_snapshot(db: str) -> Snapshot:
+    from lbag.engine.records.snapshots import describe_state
     from lbag.store.locations import backend_for
     from lbag.store.sqlite import Sqlite
     from lbag.store.store import Store
