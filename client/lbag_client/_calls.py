@@ -11,7 +11,7 @@ from lbag_client import models
 from lbag_client._errors import unsendable
 from lbag_client._exchange import Call
 from lbag_client.wire import replies
-from lbag_client.wire.base import Reply, as_received, check_id
+from lbag_client.wire.base import Reply, check_id
 
 PAGE_SIZE = 500
 
@@ -78,7 +78,7 @@ def network() -> Call[models.NetworkDocument]:
 def replace_network(
     document: models.NetworkDocument | Mapping[str, Any],
 ) -> Call[models.NetworkDocument]:
-    return Call("PUT", "/v1/network", models.NetworkDocument, as_received(document))
+    return Call("PUT", "/v1/network", models.NetworkDocument, document)
 
 
 def item(collection: str, id: str, reply: type[ReplyT]) -> Call[ReplyT]:

@@ -35,7 +35,7 @@ class EventStream:
         if not message.data:
             return None
         try:
-            event = Event.model_validate_json(message.data, extra="allow")
+            event = Event.model_validate_json(message.data)
         except ValidationError as error:
             raise UnexpectedReply("/v1/events sent something that is not an event") from error
         self._after = event.revision

@@ -21,6 +21,7 @@ from lbag_client._errors import (
 )
 from lbag_client.defaults import DEFAULT_URL
 from lbag_client.models import Problem
+from lbag_client.wire.base import as_received
 
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 1.0
@@ -88,9 +89,14 @@ class Exchange(Generic[T]):
         self._tries = 0
         self._maybe_done = False
         try:
-            self._content = None if call.body is None else to_json(call.body, exclude_none=True)
+            self._content = None if call.body is None else to_json(as_received(call.body))
             self._aim_at(servers.current)
-        except (PydanticSerializationError, UnicodeError, httpx.InvalidURL) as error:
+        except (
+            PydanticSerializationError,
+            RecursionError,
+            UnicodeError,
+            httpx.InvalidURL,
+        ) as error:
             raise unsendable(f"the request cannot be encoded: {error}") from None
 
     def _aim_at(self, server: int) -> None:
@@ -156,7 +162,7 @@ class Exchange(Generic[T]):
 
     def _refusal(self, response: httpx.Response) -> ClientError:
         try:
-            return error_for(Problem.model_validate_json(response.content, extra="allow"))
+            return error_for(Problem.model_validate_json(response.content))
         except ValidationError:
             return self._unexpected(response)
 

@@ -1,11 +1,12 @@
 """What the wire models share: ids, strictness, and errors that name a field."""
 
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, NoReturn, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic_core import PydanticCustomError
 
 MAX_ID_LENGTH = 200
+_KEEP_UNKNOWN: dict[str, Any] = {"extra": "allow"}
 
 
 class Strict(BaseModel):
@@ -15,9 +16,25 @@ class Strict(BaseModel):
 
 
 class Reply(BaseModel):
-    """Something the service answers, which may grow new fields."""
+    """Something the service answers, which may grow new fields.
+
+    It may hold `Strict` parts, such as a network document. Read as part of a reply, those keep
+    their unknown fields too, unless the caller passes `extra="forbid"`.
+    """
 
     model_config = ConfigDict(use_attribute_docstrings=True)
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        return super().model_validate(obj, **_KEEP_UNKNOWN | options)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        return super().model_validate_json(json_data, **_KEEP_UNKNOWN | options)
+
+
+class Returnable(Strict, Reply):
+    """Something the service answers and takes back. It is strict only as part of a request."""
 
 
 def as_received(value: object) -> Any:
@@ -26,7 +43,9 @@ def as_received(value: object) -> Any:
         # A list that was not given can have been appended to since.
         kept = value.model_fields_set
         return {name: as_received(item) for name, item in value if name in kept or item is not None}
-    return list(map(as_received, value)) if isinstance(value, list) else value
+    if isinstance(value, dict):
+        return {name: as_received(item) for name, item in value.items()}
+    return list(map(as_received, value)) if isinstance(value, list | tuple) else value
 
 
 def refuse(field: str, message: str) -> NoReturn:

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from lbag_client.wire.base import Id, Strict
+from lbag_client.wire.base import Id, Returnable
 
 EXAMPLE_PATH: dict[str, Any] = {
     "cost": 2,
@@ -30,7 +30,7 @@ EXAMPLE_PATH: dict[str, Any] = {
 }
 
 
-class Hop(Strict):
+class Hop(Returnable):
     """One wavelength of one fiber, in one direction of a link."""
 
     link: Id
@@ -44,7 +44,7 @@ class Hop(Strict):
     """Its 32-bit RFC 6205 label, if the network has a `grid`."""
 
 
-class Segment(Strict):
+class Segment(Returnable):
     """The part of a path that rides one lightpath."""
 
     lightpath: Id | None = None
@@ -56,7 +56,7 @@ class Segment(Strict):
     hops: list[Hop] = Field(min_length=1, fail_fast=True)
 
 
-class OneWayPath(Strict):
+class OneWayPath(Returnable):
     """A chain of lightpaths. When one is sent back, only its `segments` count."""
 
     cost: float = 0
