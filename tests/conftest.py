@@ -9,6 +9,7 @@ pytest.register_assert_rewrite("tests.support")
 from lbag.cli import main  # noqa: E402
 from lbag_client import Client  # noqa: E402
 from tests.support.postgres import Postgres  # noqa: E402
+from tests.support.releases import RECORDS, RELEASES, install  # noqa: E402
 from tests.support.servers import Clock, serving  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -63,3 +64,16 @@ def postgres():
     server = Postgres()
     yield server
     server.remove()
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def version(request):
+    """Each that has been released."""
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def release(version, tmp_path_factory):
+    """Its `Installation`, with the postgres extra. A test that asks for this is `slow`."""
+    commit = (RECORDS / version / "commit").read_text().strip()
+    return install(commit, tmp_path_factory.mktemp("release"))

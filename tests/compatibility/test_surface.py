@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.compatibility.surface.comparison import breaks
-from tests.support.releases import RECORDS, RELEASES, TODAY
+from tests.support.releases import RECORDS, TODAY
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +13,6 @@ def today(tmp_path_factory):
     return json.loads(TODAY.surface(tmp_path_factory.mktemp("service")))
 
 
-@pytest.mark.parametrize("version", RELEASES)
 def test_all_that_was_released_is_still_offered(version, today):
     released = json.loads((RECORDS / version / "surface.json").read_text())
 

@@ -63,3 +63,10 @@ class Postgres:
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"
+
+    def dump(self, url):
+        """Plain SQL, without the comments and settings that tie it to one version of the server."""
+        command = [self._programs / "pg_dump", "--inserts", "--no-owner", "--encoding=UTF8", url]
+        lines = subprocess.check_output(command, encoding="utf-8").split("\n")
+        noise = ("--", "\\", "SET ", "SELECT pg_catalog.")
+        return "".join(f"{line}\n" for line in lines if line and not line.startswith(noise))

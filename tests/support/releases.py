@@ -10,6 +10,7 @@ from tests.support.servers import ENVIRONMENT, ROOT, server_process
 from tests.support.tools import need
 
 RECORDS = ROOT / "tests" / "compatibility" / "releases"
+PROGRAMS = RECORDS.with_name("programs")
 RELEASES = sorted(folder.name for folder in RECORDS.iterdir() if folder.is_dir())
 
 

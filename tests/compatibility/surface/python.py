@@ -1,7 +1,7 @@
 """What a program finds under the exported names, wherever they are defined.
 
-griffe reads definitions rather than objects: it takes a base class that moved for one that is
-gone, and does not look inside `**options: Unpack[...]`, where most of the client's arguments are.
+griffe reads definitions rather than objects: it takes an internal module that moved for a
+break, and does not look inside `**options: Unpack[...]`, where most of the client's arguments are.
 """
 
 import dataclasses
@@ -22,7 +22,8 @@ MODULES = (
 )
 PROTOCOLS = ("__enter__", "__aenter__", "__eq__", "__hash__", "__iter__", "__len__", "__lt__")
 
-# The engine's own workings, which no page shows. "()" is the constructor.
+# The engine's own workings, which no page shows. "()" is the constructor. After a change here,
+# record each release again.
 INTERNAL = {
     "lbag.Bundle": "() first_free_fiber follow_status give_back index is_lit take",
     "lbag.Connection": "() on wants_a_path",
