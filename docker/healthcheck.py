@@ -5,7 +5,9 @@ import ssl
 import sys
 from http.client import HTTPConnection, HTTPSConnection
 
-port = int(os.environ.get("LBAG_PORT", "8000"))
+# Like the service, it ignores the tcp://... that Kubernetes and Docker's links put there.
+setting = os.environ.get("LBAG_PORT", "")
+port = int(setting) if setting and "://" not in setting else 8000
 if os.environ.get("LBAG_TLS_CERT"):
     # The certificate names the service as others see it, and not as 127.0.0.1.
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from secrets import token_hex
 from types import NoneType
 from typing import Any, TypeVar
-from urllib.parse import quote
 
 from lbag_client import models
 from lbag_client._errors import unsendable
 from lbag_client._exchange import Call
+from lbag_client.item_paths import item_path
 from lbag_client.wire import replies
 from lbag_client.wire.base import Reply, check_id
 
@@ -23,9 +23,9 @@ def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _item_path(collection: str, id: str) -> str:
+def _item_path(collection: str, id: str, action: str = "") -> str:
     try:
-        return f"/v1/{collection}/{quote(check_id(id), safe='')}"
+        return item_path(collection, check_id(id), action)
     except ValueError as error:
         raise unsendable(f"id: {error}") from None
 
@@ -46,7 +46,7 @@ def connect(
 
 
 def confirm(id: str) -> Call[models.Connection]:
-    return Call("POST", f"{_item_path('connections', id)}/confirm", models.Connection)
+    return Call("POST", _item_path("connections", id, "/confirm"), models.Connection)
 
 
 def release(id: str) -> Call[None]:

@@ -221,3 +221,26 @@ def test_the_files_come_with_a_strict_policy(http):
     assert "default-src 'none'" in http.get("/").headers["Content-Security-Policy"]
     assert http.get("/console/main.js").headers["Content-Type"].startswith("text/javascript")
     assert http.get("/console/missing.js").status_code == 404
+
+
+def test_an_event_source_that_reconnects_before_any_event_misses_nothing(db, page):
+    options = "--db", db, "--port", free_port()
+    with server_process(*options) as server:
+        page.goto(f"{server.url}/healthz")
+        page.evaluate(
+            """() => new Promise((opened) => {
+              window.seen = [];
+              const source = new EventSource("/v1/events");
+              source.onmessage = () => seen.push("a frame that is no event");
+              source.addEventListener("connection.created", (e) => seen.push(e.lastEventId));
+              source.onopen = () => setTimeout(opened, 200);
+            })"""
+        )
+    with serving(db) as elsewhere, Client(elsewhere) as client:
+        client.connect("Seattle", "Boulder", 1)
+    with server_process(*options):
+        page.wait_for_function("seen.length", timeout=15_000)
+
+        assert page.evaluate("seen") == ["1"]
+    page.goto("about:blank")
+    only_failed_loads(page)

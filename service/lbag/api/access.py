@@ -8,6 +8,7 @@ from hmac import compare_digest
 from ipaddress import ip_address
 
 from lbag.api.problems import Refusal
+from lbag.api.public_url import PublicUrl
 from lbag.errors import InvalidInput
 
 _TOKEN = re.compile(r"[!-~]+")
@@ -28,6 +29,7 @@ class Access:
     read_token: str | None = field(default=None, repr=False)
     hosts: Sequence[str] = ()
     """With no token: the names, other than localhost, that callers may know the service by."""
+    public_url: PublicUrl | None = None
 
     def __post_init__(self) -> None:
         for option, token in (("--token", self.token), ("--read-token", self.read_token)):
@@ -58,10 +60,24 @@ class Access:
     def _check_not_another_site(self, headers: Mapping[bytes, bytes]) -> None:
         """Such a page gives itself away by its Origin or, if it rebinds its name, by its Host."""
         host, origin = headers.get(b"host", b"localhost"), headers.get(b"origin")
-        if (name := _foreign_name(host)) is not None and name not in self.hosts:
+        if not self._is_ours(host):
             raise Refusal("forbidden", "Host: not a name of this service; see --allow-host")
-        if origin is not None and origin not in (b"http://" + host, b"https://" + host):
-            raise Refusal("forbidden", "Origin: pages of other sites may not call this service")
+        if origin is None or origin in (b"http://" + host, b"https://" + host):
+            return
+        if self.public_url and origin == self.public_url.origin:
+            return
+        # A proxy may have replaced Host. Then only the browser knows where the page sent this.
+        calls_its_own_site = headers.get(b"sec-fetch-site") == b"same-origin"
+        if not (calls_its_own_site and self._is_ours(origin.partition(b"://")[2])):
+            raise Refusal(
+                "forbidden",
+                "Origin: pages of other sites may not call this service; "
+                "behind a proxy, see --public-url",
+            )
+
+    def _is_ours(self, host: bytes) -> bool:
+        name, public = _foreign_name(host), self.public_url
+        return name is None or name in self.hosts or (public is not None and name == public.host)
 
 
 @lru_cache(maxsize=16)

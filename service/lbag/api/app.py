@@ -12,6 +12,7 @@ from lbag.api.routes import (
     batch,
     connections,
     console,
+    docs,
     events,
     graph,
     health,
@@ -50,6 +51,7 @@ _RESOURCES = (
     graph,
     health,
     console,
+    docs,
 )
 
 
@@ -64,10 +66,10 @@ def create_app(service: Service, role: AbstractAsyncContextManager[None]) -> Fas
         lifespan=lambda _: role,
         # We have our own metrics, and looking for OpenTelemetry costs something on every request.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+        docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
-        swagger_ui_parameters={"validatorUrl": None},  # It would call out to the internet.
     )
     app.state.service = service
     answer_errors_as_problems(app)

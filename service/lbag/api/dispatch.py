@@ -11,10 +11,17 @@ from lbag.api.bodies import read_body
 from lbag.api.problems import documented
 from lbag.errors import InvalidInput
 from lbag.runtime.service import Service
+from lbag_client.item_paths import ID_IN_QUERY
 
 Handler: TypeAlias = Callable[[Request], Coroutine[Any, Any, Response]]
 
-ItemId = Annotated[str, Path(description="Percent-encoded. It may hold slashes.")]
+ItemId = Annotated[
+    str,
+    Path(
+        description="Percent-encoded. It may hold slashes. To keep a proxy from tidying those, "
+        "put `-` here and the id in the query, as `?id=`."
+    ),
+]
 
 
 class _AnyText(PathConvertor):
@@ -40,16 +47,24 @@ class _Route(APIRoute):
         model = parameters.get("body")
 
         async def handle(request: Request) -> Response:
-            if request.scope["query_string"] and request.query_params:
-                name = next(iter(request.query_params))
-                raise InvalidInput(repr(name[:100]), "this route takes no query parameters")
             arguments = request.path_params
+            if request.scope["query_string"] and request.query_params:
+                arguments = _with_id_from_query(request)
             if model:
                 arguments = {**arguments, "body": await read_body(request, model)}
             response: Response = await endpoint(request, **arguments)
             return response
 
         return handle
+
+
+def _with_id_from_query(request: Request) -> dict[str, Any]:
+    arguments = request.path_params
+    for number, (name, value) in enumerate(request.query_params.multi_items()):
+        if number or name != "id" or arguments.get("id") != ID_IN_QUERY:
+            raise InvalidInput(repr(name[:100]), "this route takes no query parameters")
+        arguments = {**arguments, "id": value}
+    return arguments
 
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:

@@ -35,6 +35,8 @@ class Middleware:
         if not (id and _CALLERS_ID.fullmatch(id)):
             id = b"%b-%d" % (self._id_prefix, next(self._numbers))
         request_id.set(id)
+        if scope["method"] == "HEAD" and not scope["path"].startswith("/v1/"):
+            scope = {**scope, "method": "GET"}  # Uvicorn still sees HEAD, and sends no body.
 
         async def send_with_id(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -12,10 +12,12 @@ from ipaddress import ip_address
 from pathlib import Path
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from lbag.api.access import Access
 from lbag.api.app import create_app
 from lbag.api.middleware import Middleware
+from lbag.api.public_url import UnderPrefix
 from lbag.errors import InvalidInput
 from lbag.runtime import roles
 from lbag.runtime.service import Service
@@ -55,8 +57,11 @@ def serve(
         else:
             store = stack.enter_context(Store(db, service.defaults.own_code))
             role = roles.active(service, roles.open_sequencer(service, store, network))
+        app: ASGIApp = Middleware(create_app(service, role), access, service.metrics)
+        if access.public_url and access.public_url.prefix:
+            app = UnderPrefix(app, access.public_url.prefix)
         config = uvicorn.Config(
-            Middleware(create_app(service, role), access, service.metrics),
+            app,
             interface="asgi3",
             lifespan="on",
             ws="none",

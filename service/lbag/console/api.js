@@ -71,6 +71,12 @@ export async function call(method, path, body) {
   }
 }
 
+/** A proxy may tidy the path of an id like `a//1` into another's, so that one goes in the query. */
+export function itemPath(collection, id) {
+  const fragile = id.split("/").some((segment) => ["", ".", ".."].includes(segment));
+  return `${collection}/${fragile ? "-?id=" : ""}${encodeURIComponent(id)}`;
+}
+
 // In a batch, being blocked is a result. On its own it is a 409, which browsers log as an error.
 export async function operate(operation) {
   const [result] = (await call("POST", "batch", { operations: [operation] })).results;

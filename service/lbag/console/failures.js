@@ -1,6 +1,6 @@
 // Cutting and repairing, after a dry run that shows what it would do.
 
-import { call } from "./api.js";
+import { call, itemPath } from "./api.js";
 import { byId, counted, fill, html } from "./dom.js";
 
 const MOST_LISTED = 50;
@@ -45,7 +45,7 @@ export function describeOutcomes(outcomes, name = (id) => id) {
 export const verbFor = (kind, down) => (down ? "Repair" : kind === "link" ? "Cut" : "Fail");
 
 export async function toggle(kind, { id, down }) {
-  const path = `${kind}s/${encodeURIComponent(id)}`;
+  const path = itemPath(`${kind}s`, id);
   const status = down ? "up" : "down";
   const foreseen = await call("PATCH", path, { status, dry_run: true });
   const dialog = byId("confirmation");

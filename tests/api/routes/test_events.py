@@ -23,6 +23,7 @@ def frames(url, count, **request):
     with httpx.stream("GET", f"{url}/v1/events", **request) as response:
         assert response.headers["content-type"].startswith("text/event-stream")
         lines = (line for line in response.iter_lines() if line and not line.startswith(":"))
+        assert next(lines) == f"id: {response.headers['lbag-after']}"
         return [dict(line.split(": ", 1) for line in islice(lines, 3)) for _ in range(count)]
 
 

@@ -1,7 +1,6 @@
 """`/v1/connections`"""
 
 from typing import Annotated, Literal
-from urllib.parse import quote
 
 from fastapi import Query, Request, Response
 
@@ -16,6 +15,7 @@ from lbag.engine.records.views import describe_connection
 from lbag.errors import Blocked, NotFound
 from lbag.runtime.provisioning import Offers
 from lbag_client import models
+from lbag_client.item_paths import item_path
 from lbag_client.wire.replies import ConnectionPage
 
 CONNECT_ERRORS = (*SEARCH_ERRORS, "stale_path", "id_conflict", "id_ended")
@@ -56,7 +56,7 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
         offers.count()
         raise
     offers.count()
-    location = f"/v1/connections/{quote(id, safe='')}"
+    location = item_path("connections", id)
     return json_reply(connection, 201 if is_new else 200, {"Location": location})
 
 

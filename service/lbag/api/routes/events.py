@@ -56,6 +56,8 @@ async def follow_events(
 
 
 async def _frames(history: EventHistory, revision: int) -> AsyncIterator[bytes]:
+    # With no data this is no event, but a browser notes the id and gives it when it reconnects.
+    yield b"id: %d\n\n" % revision
     while not history.closed:
         lines = history.after(revision)
         if lines is None:

@@ -1,9 +1,12 @@
 """`lbag serve`"""
 
+import os
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Option, Typer
+from typer.core import TyperCommand
 
 from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.groups import grouped, panel
@@ -20,11 +23,22 @@ from lbag_client.wire.requests import MAX_K
 
 _DEFAULTS = "For requests that do not say"
 _ACCESS = "Access"
+_LINK_VARIABLE = re.compile(r"LBAG_\w*PORT=(tcp|udp|sctp)://\S+:[0-9]+")
 
 commands = Typer()
 
 
-@commands.command(context_settings={"auto_envvar_prefix": "LBAG"})
+class _IgnoringLinkVariables(TyperCommand):
+    """Kubernetes and Docker's links set NAME_PORT to the address of each service called NAME."""
+
+    def make_context(self, *arguments: Any, **options: Any) -> Any:
+        for name, value in list(os.environ.items()):
+            if _LINK_VARIABLE.fullmatch(f"{name}={value}"):
+                del os.environ[name]
+        return super().make_context(*arguments, **options)
+
+
+@commands.command(cls=_IgnoringLinkVariables, context_settings={"auto_envvar_prefix": "LBAG"})
 @grouped
 def serve(
     *,
@@ -70,6 +84,10 @@ def serve(
             metavar="NAME", help="With no token: a name that callers use.", rich_help_panel=_ACCESS
         ),
     ] = None,
+    public_url: Annotated[
+        str | None,
+        Option(metavar="URL", help="Where a proxy serves it.", rich_help_panel=_ACCESS),
+    ] = None,
     tls_cert: Annotated[
         Path | None, Option(help="Serve HTTPS with this PEM chain.", rich_help_panel=_ACCESS)
     ] = None,
@@ -87,6 +105,7 @@ def serve(
     """Run the service."""
     from lbag.api import server
     from lbag.api.access import Access
+    from lbag.api.public_url import PublicUrl
     from lbag.runtime import logs
     from lbag.runtime.service import Service
 
@@ -102,9 +121,10 @@ def serve(
     defaults = Defaults(
         code.policy(policy), LR(alpha).alpha, algorithm, k, dpp, code.assignment(assignment)
     )
+    hosts = [name.lower() for name in (host, *(allow_host or ()))]
     server.serve(
         Service(defaults, event_history),
-        Access(token, read_token, [name.lower() for name in (host, *(allow_host or ()))]),
+        Access(token, read_token, hosts, PublicUrl.parse(public_url) if public_url else None),
         server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
         db,
         document,
