@@ -26,7 +26,7 @@ finally:
 NOT_FOR_A_CLIENT = {
     *("lbag.api", "lbag.engine", "lbag.network", "lbag.simulation", "lbag.store"),
     *("lbag.formats.demands", "lbag.formats.networks", "lbag.formats.parsing"),
-    *("asyncio", "click", "fastapi", "networkx", "pygments", "sqlalchemy"),
+    *("asyncio", "click", "fastapi", "networkx", "pygments", "rich.console", "sqlalchemy"),
 }
 
 

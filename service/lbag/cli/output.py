@@ -2,37 +2,20 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
+
+from lbag.cli.tables import print_table
 
 if TYPE_CHECKING:
     from lbag_client.traffic import RateBlocking
 
-_UNLIMITED = 100_000
-
 
 def print_json(value: object) -> None:
     print(json.dumps(to_jsonable_python(value), indent=2))
-
-
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A header that starts with `>` is over numbers, which line up on the right."""
-    columns = [
-        Column(name.lstrip(">"), justify="right" if name[0] == ">" else "left", overflow="fold")
-        for name in headers
-    ]
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(str(cell)) for cell in row))  # As Text, a name is never markup.
-    # In a pipe, a row stays on one line.
-    Console(width=None if sys.stdout.isatty() else _UNLIMITED).print(table)
 
 
 def print_blocking_by_rate(by_rate: Mapping[int, "RateBlocking"]) -> None:

@@ -10,8 +10,9 @@ from uuid import uuid4
 from typer import Exit
 
 from lbag.cli.options.demands import DemandLoader
-from lbag.cli.output import note, print_json, print_table
+from lbag.cli.output import note, print_json
 from lbag.cli.progress import showing_progress
+from lbag.cli.tables import print_table
 from lbag.formats.csv_output import writing_table
 from lbag.formats.demands.loading import Demand
 from lbag.formats.networks.loading import LoadedNetwork

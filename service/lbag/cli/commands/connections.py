@@ -12,7 +12,8 @@ from lbag.cli.options.demands import DemandFileFlags
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.request import RequestFlags
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, note, print_json, print_table
+from lbag.cli.output import kilometers, note, print_json
+from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput
 from lbag_client import Blocked, NotFound, models
 from lbag_client.wire.requests import ConnectOptions, PathOptions

@@ -7,8 +7,9 @@ from typer import Typer
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import print_json, print_table
+from lbag.cli.output import print_json
 from lbag.cli.progress import showing_progress
+from lbag.cli.tables import print_table
 from lbag.engine.engine import Engine
 from lbag.engine.recovery.impact import impact_of_cutting
 

@@ -11,8 +11,9 @@ from lbag.cli.options.groups import grouped
 from lbag.cli.options.routing import PolicyFlag
 from lbag.cli.options.service import ServiceFlags
 from lbag.cli.options.traffic import HoldingSecondsFlag, LoadFlag, SeedFlag, TrafficFlags
-from lbag.cli.output import note, print_json, print_table
+from lbag.cli.output import note, print_json
 from lbag.cli.progress import showing_progress
+from lbag.cli.tables import print_table
 from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client import AsyncClient
 from lbag_client.emulator import Cuts, EmulatorReport, Signaling, run_emulator

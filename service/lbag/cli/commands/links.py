@@ -7,7 +7,8 @@ from typer import Option, Typer
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, print_json, print_table, ranges
+from lbag.cli.output import kilometers, print_json, ranges
+from lbag.cli.tables import print_table
 
 commands = Typer()
 

@@ -9,7 +9,8 @@ from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, note, print_json, print_table
+from lbag.cli.output import kilometers, note, print_json
+from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput, listed
 from lbag.formats.networks import drawing, writers
 from lbag.network.summary import summarize

@@ -8,7 +8,8 @@ from typer import Argument, Exit, Option, Typer
 from lbag.cli.options.common import JsonFlag, comma_separated
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, note, print_json, print_table, ranges
+from lbag.cli.output import kilometers, note, print_json, ranges
+from lbag.cli.tables import print_table
 from lbag.errors import listed
 from lbag_client import models
 from lbag_client.wire.changes import DEFAULT_MOVES

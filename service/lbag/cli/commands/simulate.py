@@ -20,8 +20,9 @@ from lbag.cli.options.traffic import (
     TrafficFlags,
     WarmupFlag,
 )
-from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
+from lbag.cli.output import note, print_blocking_by_rate, print_json
 from lbag.cli.progress import showing_progress
+from lbag.cli.tables import print_table
 from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput
 from lbag.formats.demands.traces import read_trace, recording

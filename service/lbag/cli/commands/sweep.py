@@ -14,8 +14,9 @@ from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
 from lbag.cli.options.routing import AlphaFlag, DppFlag
 from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
-from lbag.cli.output import print_json, print_table
+from lbag.cli.output import print_json
 from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
+from lbag.cli.tables import print_table
 from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput
 from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY

@@ -19,8 +19,9 @@ from lbag.cli.options.traffic import (
     TrafficFlags,
     WarmupFlag,
 )
-from lbag.cli.output import note, print_blocking_by_rate, print_json, print_table
+from lbag.cli.output import note, print_blocking_by_rate, print_json
 from lbag.cli.progress import showing_progress
+from lbag.cli.tables import print_table
 from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client.traffic import TrafficReport, run_traffic
 
