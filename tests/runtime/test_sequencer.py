@@ -1,40 +1,15 @@
 """Durable before visible, with a disk that the test holds still."""
 
 import asyncio
-import threading
 
 import pytest
 
 from lbag import Blocked, NotFound, Request
 from lbag.runtime.service import Service
 from lbag.store.errors import StoreError
-from lbag.store.store import Store
 from tests.support.networks import engine_on
 from tests.support.servers import new_state
-
-
-class HeldStore(Store):
-    def __init__(self, db):
-        super().__init__(str(db))
-        self.go = threading.Event()
-        self.writes = 0
-        self.broken = set()
-
-    def _fail_if(self, what):
-        if what in self.broken:
-            raise StoreError(f"cannot {what}")
-
-    def write(self, *arguments):
-        assert self.go.wait(30)
-        self._fail_if("write")
-        events = super().write(*arguments)
-        self.writes += 1
-        self._fail_if("acknowledge")
-        return events
-
-    def load(self):
-        self._fail_if("load")
-        return super().load()
+from tests.support.stores import HeldStore
 
 
 @pytest.fixture

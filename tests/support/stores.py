@@ -1,12 +1,14 @@
 """Filling a store, and going behind its back."""
 
 import sqlite3
+import threading
 from contextlib import closing
 
 import psycopg
 
 from lbag import Request
 from lbag.engine.journaled import JournaledEngine
+from lbag.store.errors import StoreError
 from lbag.store.rows import Delta
 from lbag.store.store import Store
 from tests.support.servers import new_state
@@ -38,3 +40,29 @@ def sql(location, statement):
         rows = cursor.fetchall() if cursor.description else None
         connection.commit()
         return rows
+
+
+class HeldStore(Store):
+    """Its writes wait for `go`, and what is named in `broken` fails."""
+
+    def __init__(self, db):
+        super().__init__(str(db))
+        self.go = threading.Event()
+        self.writes = 0
+        self.broken = set()
+
+    def _fail_if(self, what):
+        if what in self.broken:
+            raise StoreError(f"cannot {what}")
+
+    def write(self, *arguments):
+        assert self.go.wait(30)
+        self._fail_if("write")
+        events = super().write(*arguments)
+        self.writes += 1
+        self._fail_if("acknowledge")
+        return events
+
+    def load(self):
+        self._fail_if("load")
+        return super().load()

@@ -1,7 +1,7 @@
 """Lists, a page at a time."""
 
-from collections.abc import Callable, Iterable
-from heapq import nsmallest
+from collections.abc import Callable, Hashable
+from itertools import islice
 from typing import TypeVar
 
 from fastapi import Response
@@ -11,7 +11,7 @@ from lbag.api.replies import json_reply
 from lbag.engine.records.views import View
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
-from lbag.network.equipment import Link, Node
+from lbag.runtime.listing import Listing
 from lbag_client.wire.base import Strict
 
 MAX_LIMIT = 1_000
@@ -28,28 +28,29 @@ class PageQuery(Strict):
 def page_reply(
     state: State,
     query: PageQuery,
-    items: Iterable[T],
-    position: Callable[[T], int],
+    listing: Listing[T],
     describe: Callable[[T], View],
+    /,
+    **wanted: Hashable,
 ) -> Response:
     """A cursor is the position of an item, so others may come and go between pages."""
     after = -1 if query.cursor is None else int(query.cursor)
-    found = nsmallest(query.limit + 1, (i for i in items if position(i) > after), key=position)
+    found = list(islice(listing.after(after, **wanted), query.limit + 1))
     shown = found[: query.limit]
     return json_reply(
         {
-            "items": list(map(describe, shown)),
-            "next_cursor": str(position(shown[-1])) if len(found) > query.limit else None,
+            "items": [describe(item) for _, item in shown],
+            "next_cursor": str(shown[-1][0]) if len(found) > query.limit else None,
             "revision": state.revision,
         }
     )
 
 
-def node_filter(state: State, id: str | None, field: str) -> Node | None:
-    return None if id is None else state.network.node(id, field)
+def node_filter(state: State, id: str | None, field: str) -> str | None:
+    return None if id is None else state.network.node(id, field).id
 
 
-def link_filter(state: State, id: str | None) -> Link | None:
+def link_filter(state: State, id: str | None) -> str | None:
     if id is not None and id not in state.network.links:
         raise InvalidInput("link", f"there is no link {id!r}")
-    return None if id is None else state.network.links[id]
+    return id

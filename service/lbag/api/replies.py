@@ -14,3 +14,7 @@ def json_reply(
     media_type: str = "application/json",
 ) -> Response:
     return Response(as_json(content), status, headers, media_type)
+
+
+def encoded_reply(json: bytes) -> Response:
+    return Response(json, media_type="application/json")

@@ -16,7 +16,6 @@ from lbag.simulation.sweep import Sweep
 Out = Annotated[
     Path, Option(help="The folder for results. Runs that it has already are not repeated.")
 ]
-Workers = Annotated[int | None, Option(min=1, help="Local processes.", show_default="every core")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]

@@ -13,7 +13,7 @@ from lbag.engine.given_path import GivenPath, checked_paths, same_channels
 from lbag.engine.own_code import OwnCode
 from lbag.engine.records.rebuilding import restored
 from lbag.engine.records.replacement import moved_onto
-from lbag.engine.records.saved import StateRecord
+from lbag.engine.records.saved import StateRecord, Unstored
 from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.engine.recovery import restoration
 from lbag.engine.recovery.reoptimization import Reoptimization, reoptimize
@@ -73,14 +73,14 @@ class Engine:
     def __getstate__(self) -> dict[str, Any]:
         # Flat records, because nodes and links refer to each other too deeply for pickle.
         state = self._state
-        saved = StateRecord.of(state), state.seed, state.waiting.copy(), set(state.examined)
+        saved = StateRecord.of(state), *Unstored.of(state)
         return vars(self) | {"_state": saved}
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
         vars(self).update(attributes)
         record, *unstored = attributes["_state"]
-        state = self._state = restored(record)
-        state.seed, state.waiting, state.examined = unstored
+        self._state = restored(record)
+        Unstored(*unstored).put_into(self._state)
 
     def snapshot(self) -> Snapshot:
         return Snapshot.model_validate(describe_state(self._state))

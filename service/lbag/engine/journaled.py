@@ -3,8 +3,12 @@
 from contextlib import suppress
 from typing import Self
 
-from lbag.engine.changes import Change, Connected, Reaction, Rerouted
+import orjson
+
+from lbag.engine.changes import Change, Connected, Reaction, Rerouted, Step
+from lbag.engine.connection import Connection
 from lbag.engine.engine import Engine
+from lbag.engine.records.views import as_json, describe_connection
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NotFound
 from lbag_client.models import NetworkDocument
@@ -18,10 +22,14 @@ class _DryRun(Exception):
 class JournaledEngine(Engine):
     """An engine that shows its state, and hands over its changes to be stored."""
 
+    _described: dict[Connection, orjson.Fragment]
+
     @classmethod
     def on(cls, state: State) -> Self:
         state.journal = []
-        return cls._on(state)
+        engine = cls._on(state)
+        engine._described = {}
+        return engine
 
     @property
     def state(self) -> State:
@@ -59,11 +67,41 @@ class JournaledEngine(Engine):
             links[index] = links[index].model_copy(update={"reserved_wavelengths": wavelengths})
             self.replace_network(document.model_copy(update={"links": links}))
 
-    def share_with_its_event(self, view: object) -> None:
-        """Of the connection that has just been made."""
-        if (journal := self._state.journal) and isinstance(journal[-1], Connected):
-            journal[-1].view = view
+    def postpone_new_deadlines(self, seconds: float) -> None:
+        """Those set since `take_changes`, so that a hold is not used up before its caller knows.
+
+        Nobody has seen or stored these versions of the connections, so they can still be changed.
+        """
+        made, moved = set(), set()
+        versions: set[Connection] = set()
+        for change in self._state.journal or ():
+            if isinstance(change, Connected):
+                made.add(change.connection.revision)
+                versions.add(change.connection)
+            elif isinstance(change, Rerouted):
+                for step in (step for step in change.steps if isinstance(step, Step)):
+                    if step.after.pending_path and not step.before.pending_path:
+                        moved.add(step.after.revision)
+                    versions.add(step.after)
+        for connection in versions:
+            if connection.revision in made and connection.expires_at is not None:
+                connection.expires_at += seconds
+            if connection.revision in made and connection.hold_expires_at is not None:
+                connection.hold_expires_at += seconds
+            if connection.revision in moved and connection.move_expires_at is not None:
+                connection.move_expires_at += seconds
+            self._state.deadlines.add(connection)
+
+    def json_of(self, connection: Connection) -> orjson.Fragment:
+        """For a reply. If the connection has just been made, its event uses the same."""
+        view = orjson.Fragment(as_json(describe_connection(connection)))
+        self._described[connection] = view
+        return view
 
     def take_changes(self) -> list[Change]:
-        changes, self._state.journal = self._state.journal, []
-        return changes or []
+        changes, self._state.journal = self._state.journal or [], []
+        for change in changes:
+            if isinstance(change, Connected):
+                change.view = self._described.get(change.connection)
+        self._described.clear()
+        return changes

@@ -32,6 +32,10 @@ class OwnCode:
         self._assignments = {assignment_name(one): one for one in assignments}
         self._reported: set[tuple[str, str]] = set()
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.policies or self._assignments)
+
     def policy(self, name: str) -> Policy:
         if name in self.policies:
             return self.policies[name]

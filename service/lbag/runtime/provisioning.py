@@ -1,12 +1,13 @@
-"""Computing paths and connecting for a front end, timed and counted for the metrics."""
+"""Computing, connecting, confirming and releasing for a front end, counted for the metrics."""
 
 import time
 from dataclasses import dataclass, field
 
 import orjson
 
+from lbag.engine.connection import Connection
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.records.views import View, as_json, describe_connection, describe_path
+from lbag.engine.records.views import View, describe_path
 from lbag.errors import Blocked
 from lbag.runtime.service import Service
 from lbag_client.models import ConnectionRequest, PathRequest
@@ -21,8 +22,8 @@ class Offers:
 
     def connect(
         self, engine: JournaledEngine, asked: ConnectionRequest, now: float
-    ) -> tuple[bool, str, orjson.Fragment]:
-        """Whether the connection is new, which it is not for a retry, and its id and JSON."""
+    ) -> tuple[bool, Connection]:
+        """Whether the connection is new, which it is not for a retry, and the connection."""
         state = engine.state
         revision = state.revision
         request = self.service.defaults.resolve(asked, state.network.document)
@@ -36,12 +37,9 @@ class Offers:
             raise
         finally:
             self.service.metrics.compute_seconds.observe(time.perf_counter() - started)
-        view = orjson.Fragment(as_json(describe_connection(connection)))
-        if state.revision == revision:
-            return False, connection.id, view
-        engine.share_with_its_event(view)
-        self.outcomes.append((request.bandwidth, None))
-        return True, connection.id, view
+        if is_new := state.revision > revision:
+            self.outcomes.append((request.bandwidth, None))
+        return is_new, connection
 
     def forget_the_carried(self) -> None:
         self.outcomes = [outcome for outcome in self.outcomes if outcome[1]]
@@ -49,6 +47,43 @@ class Offers:
     def count(self) -> None:
         for bandwidth, blocked_reason in self.outcomes:
             self.service.metrics.tally.add(bandwidth, blocked_reason)
+
+
+async def connect(service: Service, asked: ConnectionRequest) -> tuple[bool, str, orjson.Fragment]:
+    """Whether the connection is new, and its id and JSON."""
+    sequencer, offers = service.sequencer, Offers(service)
+
+    def run(engine: JournaledEngine, arrived_at: float) -> tuple[bool, str, orjson.Fragment]:
+        is_new, connection = offers.connect(engine, asked, arrived_at)
+        if connection.deadline is not None:
+            engine.postpone_new_deadlines(sequencer.clock() - arrived_at)
+        return is_new, connection.id, engine.json_of(connection)
+
+    try:
+        made = await sequencer.write_as_of_arrival(
+            run, slow=service.may_take_long(asked, sequencer)
+        )
+    except Blocked:
+        offers.count()
+        raise
+    offers.count()
+    return made
+
+
+async def confirm(service: Service, id: str) -> Connection:
+    """It is honored if this call came before the deadline, however long it then waits."""
+
+    def run(engine: JournaledEngine, arrived_at: float) -> Connection:
+        engine.expire(arrived_at)
+        return engine.confirm(id)
+
+    return await service.sequencer.write_as_of_arrival(run, frees=True)
+
+
+async def release(service: Service, id: str) -> None:
+    await service.sequencer.write_as_of_arrival(
+        lambda engine, arrived_at: engine.release(id, now=arrived_at), frees=True
+    )
 
 
 def computed(service: Service, engine: JournaledEngine, asked: PathRequest) -> View:

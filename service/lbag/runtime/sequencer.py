@@ -10,9 +10,13 @@ from contextvars import Context
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
+from lbag.engine.changes import Change
 from lbag.engine.journaled import JournaledEngine
+from lbag.engine.own_code import OwnCode
 from lbag.engine.state import State
 from lbag.errors import LbagError
+from lbag.runtime.catalog import Catalog
+from lbag.runtime.copies import Copies
 from lbag.runtime.event_history import EventHistory
 from lbag.store.errors import StoreError
 from lbag.store.rows import Delta
@@ -61,11 +65,14 @@ class Sequencer:
         history: EventHistory,
         clock: Callable[[], float],
         note_commit_seconds: Callable[[float], None],
+        own_code: OwnCode,
     ) -> None:
         self.history = history
         self.clock = clock
         self._note_commit_seconds = note_commit_seconds
         self.engine = JournaledEngine.on(state)
+        self.catalog = Catalog(state)
+        self.copies = Copies(self.read, own_code)
         self.fault: str | None = None  # Why the last write failed, until one works again.
         self._store = store
         self._disk = ThreadPoolExecutor(1, thread_name_prefix="lbag-store")
@@ -91,13 +98,14 @@ class Sequencer:
             if self._writer:
                 await self._writer
             self._disk.shutdown()
+            self.copies.stop_workers()
 
     def check_active(self) -> None:
         if self._retired or not self._store.surely_held:
             raise NotActive("this instance has lost its hold on the database")
 
     @property
-    def may_restore(self) -> bool:
+    def _may_restore(self) -> bool:
         """Whether freeing resources would start searches for connections that wait."""
         waiting = self.engine.state.waiting
         return len(waiting.ids) > len(waiting.cut_off)
@@ -108,19 +116,26 @@ class Sequencer:
             with suppress(_RolledBack):
                 return await self.write(operation, slow=slow)
 
-    async def write(self, operation: Operation[T], *, slow: bool = False) -> T:
-        """Run an operation. A `slow` one gets a thread, so that health checks go on answering."""
+    async def write(self, operation: Operation[T], *, slow: bool = False, frees: bool = False) -> T:
+        """Run an operation. A `slow` one gets a thread, so that the event loop goes on meanwhile.
+
+        One that `frees` resources is slow if, when its turn comes, connections wait for them.
+        """
         async with self._turn:
             self.check_active()
             if self._stale:
                 raise StoreError(self.fault)
             refusal = None
+            changes: list[Change] = []
             try:
-                result = await self._in_thread(operation) if slow else operation(self.engine)
+                if slow or (frees and self._may_restore):
+                    result = await self._in_thread(operation, changes)
+                else:
+                    result = self._run(operation, changes)
             except LbagError as error:
                 refusal = error
             finally:
-                group = self._enqueue_changes()
+                group = self._enqueue(changes)
         if group:
             await group.settled.wait()
             if group.failure:
@@ -129,17 +144,43 @@ class Sequencer:
             raise refusal
         return result
 
-    async def _in_thread(self, operation: Operation[T]) -> T:
-        work = asyncio.get_running_loop().run_in_executor(None, operation, self.engine)
+    async def write_as_of_arrival(
+        self,
+        operation: Callable[[JournaledEngine, float], T],
+        *,
+        slow: bool = False,
+        frees: bool = False,
+    ) -> T:
+        """Like `write`, for an operation that needs the time. It gets the time of this call.
+
+        Operations run in the order of their calls. So none can see a deadline as passed while
+        another, which came before that deadline, still waits for its turn.
+        """
+        arrived_at = self.clock()
+        return await self.write(
+            lambda engine: operation(engine, arrived_at), slow=slow, frees=frees
+        )
+
+    def _run(self, operation: Operation[T], changes: list[Change]) -> T:
+        """What it did is added to `changes`, even if it raises."""
+        try:
+            return operation(self.engine)
+        finally:
+            changes += self.engine.take_changes()
+            if changes:
+                self.catalog = self.catalog.after(changes)
+
+    async def _in_thread(self, operation: Operation[T], changes: list[Change]) -> T:
+        work = asyncio.get_running_loop().run_in_executor(None, self._run, operation, changes)
         try:
             return await asyncio.shield(work)
         except asyncio.CancelledError:
             await asyncio.wait([work])  # The thread has the engine, so the turn cannot pass yet.
             raise
 
-    def _enqueue_changes(self) -> _Group | None:
+    def _enqueue(self, changes: list[Change]) -> _Group | None:
         """The group that must be stored before the present state may be shown, if any."""
-        if changes := self.engine.take_changes():
+        if changes:
             if self._filling is None:
                 self._filling = self._newest = _Group()
             self._filling.delta.add(changes, self.engine.state)
@@ -183,6 +224,7 @@ class Sequencer:
             return
         if state:
             self.engine, self._stale = JournaledEngine.on(state), False
+            self.catalog = Catalog(state)
             self.history.start_again(state.revision, events)
 
     async def _keep_time(self) -> None:
@@ -195,7 +237,7 @@ class Sequencer:
         try:
             if self.fault:
                 await self._recover()
-            await self.write(lambda engine: engine.expire(self.clock()), slow=self.may_restore)
+            await self.write_as_of_arrival(JournaledEngine.expire, frees=True)
         except NotActive:
             pass
         except Exception as error:  # Whatever it is, the next tick tries again.

@@ -37,7 +37,10 @@ class Service:
 
     def new_sequencer(self, store: Store, state: State) -> Sequencer:
         history = EventHistory(state.revision, store.load_events(), self.event_history)
-        return Sequencer(store, state, history, self.clock, self.metrics.commit_seconds.observe)
+        note_commit_seconds = self.metrics.commit_seconds.observe
+        return Sequencer(
+            store, state, history, self.clock, note_commit_seconds, self.defaults.own_code
+        )
 
     def may_take_long(self, asked: Traffic, sequencer: Sequencer) -> bool:
         network = sequencer.engine.state.network

@@ -1,18 +1,12 @@
 """Where scenarios run: on local cores, or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
 from collections.abc import Generator, Mapping
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from contextlib import suppress
-from multiprocessing.connection import Connection
-from threading import Thread
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import closing
 from typing import TypeAlias
 
-import cloudpickle
-
 from lbag.errors import LbagError, needing_extra
+from lbag.runtime.processes import ProcessPool, packed, unpacked, usable_cores
 from lbag.simulation.scenario import Row, Scenario
 
 _CONNECT_SECONDS = 10
@@ -26,49 +20,22 @@ class WorkersFailed(LbagError):
 
 
 def _packed(scenario: Scenario) -> bytes:
-    """With any code of the user's own, which a worker could not import."""
-    packed: bytes = cloudpickle.dumps((scenario, scenario.policy.static))
-    return packed
+    return packed(scenario, [scenario.policy])
 
 
-def _run(packed: bytes) -> Row:
-    scenario: Scenario
-    scenario, is_static = cloudpickle.loads(packed)
-    # A class that came by value was made again without its `static=True`.
-    type(scenario.policy).static = is_static
+def _run(job: bytes) -> Row:
+    scenario: Scenario = unpacked(job)
     return scenario.run()
 
 
 def run_locally(jobs: Mapping[str, Scenario], workers: int | None) -> Results:
-    context = multiprocessing.get_context("spawn")
-    watched, lifeline = context.Pipe(duplex=False)
-    size = min(workers or _usable_cores(), len(jobs))
-    pool = ProcessPoolExecutor(size, context, initializer=_live_while_open, initargs=(watched,))
-    try:
-        keys = {pool.submit(_run, _packed(scenario)): key for key, scenario in jobs.items()}
-        for future in as_completed(keys):
-            yield keys[future], future.result()
-    except BrokenExecutor:
-        raise WorkersFailed("a worker process died; run the command again to resume") from None
-    finally:
-        lifeline.close()
-        pool.shutdown()
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _live_while_open(lifeline: Connection) -> None:
-    """End this worker, in mid-run if need be, when its parent is done or dead."""
-
-    def watch() -> None:
-        with suppress(EOFError):
-            lifeline.recv()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=watch, daemon=True).start()
+    with closing(ProcessPool(min(workers or usable_cores(), len(jobs)))) as pool:
+        try:
+            keys = {pool.submit(_run, _packed(scenario)): key for key, scenario in jobs.items()}
+            for future in as_completed(keys):
+                yield keys[future], future.result()
+        except BrokenExecutor:
+            raise WorkersFailed("a worker process died; run the command again to resume") from None
 
 
 def run_on_cluster(jobs: Mapping[str, Scenario], scheduler: str) -> Results:

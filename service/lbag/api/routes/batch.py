@@ -41,7 +41,7 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
     service = service_of(request)
     offers = Offers(service)
 
-    def run(engine: JournaledEngine) -> Response:
+    def run(engine: JournaledEngine, arrived_at: float) -> Response:
         results = []
         try:
             with (
@@ -49,36 +49,38 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
                 engine.atomic() if body.atomic else nullcontext(),
             ):
                 for index, operation in enumerate(body.operations):
-                    result = _apply(engine, operation, offers, service.clock())
+                    result = _apply(engine, operation, offers, arrived_at)
                     if body.atomic and "problem" in result:
                         raise _Undone(index, result["problem"])
                     results.append(result)
         except _Undone as undone:
             offers.forget_the_carried()
             return problem_reply(undone.problem)
+        engine.postpone_new_deadlines(service.clock() - arrived_at)
+        for result in results:
+            if "connection" in result:
+                result["connection"] = engine.json_of(result["connection"])
         return json_reply({"revision": engine.revision, "results": results})
 
-    reply = await service.sequencer.write(run, slow=_may_take_long(service, body))
+    reply = await service.sequencer.write_as_of_arrival(
+        run, slow=_may_take_long(service, body), frees=True
+    )
     offers.count()
     return reply
 
 
 def _may_take_long(service: Service, batch: BatchRequest) -> bool:
     sequencer = service.sequencer
-    return (
-        len(batch.operations) * len(sequencer.engine.state.network.bundles) > _QUICK_WORK
-        or sequencer.may_restore
-        or any(
-            op.compute or (op.connect and service.may_take_long(op.connect, sequencer))
-            for op in batch.operations
-        )
+    return len(batch.operations) * len(sequencer.engine.state.network.bundles) > _QUICK_WORK or any(
+        op.compute or (op.connect and service.may_take_long(op.connect, sequencer))
+        for op in batch.operations
     )
 
 
 def _apply(engine: JournaledEngine, operation: Operation, offers: Offers, now: float) -> View:
     try:
         if operation.connect:
-            is_new, _, connection = offers.connect(engine, operation.connect, now)
+            is_new, connection = offers.connect(engine, operation.connect, now)
             return {"status": 201 if is_new else 200, "connection": connection}
         if operation.compute:
             return {"status": 200, "computed": computed(offers.service, engine, operation.compute)}

@@ -9,11 +9,10 @@ from lbag.api.paging import PageQuery, link_filter, node_filter, page_reply
 from lbag.api.problems import documented
 from lbag.api.replies import json_reply
 from lbag.api.routes.paths import SEARCH_ERRORS
-from lbag.engine.connection import Connection
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_connection
-from lbag.errors import Blocked, NotFound
-from lbag.runtime.provisioning import Offers
+from lbag.errors import NotFound
+from lbag.runtime import provisioning
 from lbag_client import models
 from lbag_client.item_paths import item_path
 from lbag_client.wire.replies import ConnectionPage
@@ -45,17 +44,7 @@ class ConnectionQuery(PageQuery):
 )
 async def create_connection(request: Request, body: models.ConnectionRequest) -> Response:
     """Compute a path and commit it, in one step."""
-    service = service_of(request)
-    sequencer, offers = service.sequencer, Offers(service)
-    try:
-        is_new, id, connection = await sequencer.write(
-            lambda engine: offers.connect(engine, body, sequencer.clock()),
-            slow=service.may_take_long(body, sequencer),
-        )
-    except Blocked:
-        offers.count()
-        raise
-    offers.count()
+    is_new, id, connection = await provisioning.connect(service_of(request), body)
     location = item_path("connections", id)
     return json_reply(connection, 201 if is_new else 200, {"Location": location})
 
@@ -70,22 +59,14 @@ async def confirm_connection(request: Request, id: ItemId) -> Response:
 
     A reservation whose hold has ended is 404. A move whose hold has ended has been undone.
     """
-    sequencer = service_of(request).sequencer
-
-    def confirm(engine: JournaledEngine) -> Response:
-        engine.expire(sequencer.clock())
-        return json_reply(describe_connection(engine.confirm(id)))
-
-    return await sequencer.write(confirm, slow=sequencer.may_restore)
+    connection = await provisioning.confirm(service_of(request), id)
+    return json_reply(describe_connection(connection))
 
 
 @router.delete("/connections/{id:id}", status_code=204, responses=documented("not_found"))
 async def release_connection(request: Request, id: ItemId) -> Response:
     """Tear a connection down, with every lightpath that this leaves empty."""
-    sequencer = service_of(request).sequencer
-    await sequencer.write(
-        lambda engine: engine.release(id, now=sequencer.clock()), slow=sequencer.may_restore
-    )
+    await provisioning.release(service_of(request), id)
     return Response(status_code=204)
 
 
@@ -112,26 +93,20 @@ async def list_connections(
     request: Request, query: Annotated[ConnectionQuery, Query()]
 ) -> Response:
     """List live connections, oldest first."""
+    sequencer = service_of(request).sequencer
 
     def read(engine: JournaledEngine) -> Response:
         state = engine.state
-        source = node_filter(state, query.source, "source")
-        destination = node_filter(state, query.destination, "destination")
-        link = link_filter(state, query.link)
+        return page_reply(
+            state,
+            query,
+            sequencer.catalog.connections,
+            describe_connection,
+            source=node_filter(state, query.source, "source"),
+            destination=node_filter(state, query.destination, "destination"),
+            link=link_filter(state, query.link),
+            lightpath=query.lightpath,
+            state=query.state,
+        )
 
-        def matches(connection: Connection) -> bool:
-            return (
-                query.state in (None, connection.state)
-                and (not source or connection.request.source == source.id)
-                and (not destination or connection.request.destination == destination.id)
-                and (not link or any(lp.crosses(link) for lp in connection.lightpaths))
-                and (
-                    query.lightpath is None
-                    or any(lp.id == query.lightpath for lp in connection.lightpaths)
-                )
-            )
-
-        found = filter(matches, state.connections.values())
-        return page_reply(state, query, found, lambda c: c.revision, describe_connection)
-
-    return await service_of(request).sequencer.read(read, slow=True)
+    return await sequencer.read(read, slow=True)

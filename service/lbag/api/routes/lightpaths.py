@@ -12,6 +12,7 @@ from lbag.api.replies import json_reply
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_lightpath
 from lbag.errors import NotFound
+from lbag.runtime.listing import AtLeast
 from lbag_client.models import Lightpath
 from lbag_client.wire.replies import LightpathPage
 
@@ -34,23 +35,22 @@ class LightpathQuery(PageQuery):
 )
 async def list_lightpaths(request: Request, query: Annotated[LightpathQuery, Query()]) -> Response:
     """List the virtual topology, oldest lightpath first."""
+    sequencer = service_of(request).sequencer
 
     def read(engine: JournaledEngine) -> Response:
         state = engine.state
-        source = node_filter(state, query.source, "source")
-        destination = node_filter(state, query.destination, "destination")
-        link = link_filter(state, query.link)
-        found = (
-            lightpath
-            for lightpath in state.network.lightpaths.values()
-            if lightpath.free >= query.min_free
-            and (not source or lightpath.tail == source.index)
-            and (not destination or lightpath.head == destination.index)
-            and (not link or lightpath.crosses(link))
+        return page_reply(
+            state,
+            query,
+            sequencer.catalog.lightpaths,
+            describe_lightpath,
+            source=node_filter(state, query.source, "source"),
+            destination=node_filter(state, query.destination, "destination"),
+            link=link_filter(state, query.link),
+            free=AtLeast(query.min_free) if query.min_free else None,
         )
-        return page_reply(state, query, found, lambda lp: lp.number, describe_lightpath)
 
-    return await service_of(request).sequencer.read(read, slow=True)
+    return await sequencer.read(read, slow=True)
 
 
 @router.get("/lightpaths/{id:id}", response_model=Lightpath, responses=documented("not_found"))

@@ -10,7 +10,7 @@ from lbag.api.paging import PageQuery, node_filter, page_reply
 from lbag.api.problems import documented
 from lbag.api.replies import json_reply
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.records.views import describe_link, describe_status
+from lbag.engine.records.views import describe_link
 from lbag.errors import NotFound
 from lbag_client.models import Link, Status
 from lbag_client.wire.replies import LinkPage
@@ -31,22 +31,21 @@ class LinkQuery(PageQuery):
 )
 async def list_links(request: Request, query: Annotated[LinkQuery, Query()]) -> Response:
     """List links, with the free wavelengths in each direction."""
+    sequencer = service_of(request).sequencer
 
     def read(engine: JournaledEngine) -> Response:
-        state, network = engine.state, engine.state.network
-        node = node_filter(state, query.node, "node")
-        found = (
-            link
-            for link, spec in zip(network.links.values(), network.document.links, strict=True)
-            if (not node or node.id in (spec.source, spec.target))
-            and (query.srlg is None or query.srlg in spec.srlgs)
-            and query.status in (None, describe_status(link))
-        )
+        state = engine.state
         return page_reply(
-            state, query, found, lambda link: link.index, partial(describe_link, network)
+            state,
+            query,
+            sequencer.catalog.links,
+            partial(describe_link, state.network),
+            node=node_filter(state, query.node, "node"),
+            srlg=query.srlg,
+            status=query.status,
         )
 
-    return await service_of(request).sequencer.read(read, slow=True)
+    return await sequencer.read(read, slow=True)
 
 
 @router.get("/links/{id:id}", response_model=Link, responses=documented("not_found"))

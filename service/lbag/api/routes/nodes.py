@@ -10,7 +10,7 @@ from lbag.api.paging import PageQuery, page_reply
 from lbag.api.problems import documented
 from lbag.api.replies import json_reply
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.records.views import describe_node, describe_status
+from lbag.engine.records.views import describe_node
 from lbag.errors import NotFound
 from lbag_client.models import Node, Status
 from lbag_client.wire.network import ConversionKind
@@ -28,20 +28,20 @@ class NodeQuery(PageQuery):
 @router.get("/nodes", response_model=NodePage)
 async def list_nodes(request: Request, query: Annotated[NodeQuery, Query()]) -> Response:
     """List nodes, with their free transmitters and receivers."""
+    sequencer = service_of(request).sequencer
 
     def read(engine: JournaledEngine) -> Response:
-        state, network = engine.state, engine.state.network
-        found = (
-            node
-            for node, spec in zip(network.nodes, network.document.nodes, strict=True)
-            if query.conversion in (None, spec.conversion.kind)
-            and query.status in (None, describe_status(node))
-        )
+        state = engine.state
         return page_reply(
-            state, query, found, lambda node: node.index, partial(describe_node, network)
+            state,
+            query,
+            sequencer.catalog.nodes,
+            partial(describe_node, state.network),
+            conversion=query.conversion,
+            status=query.status,
         )
 
-    return await service_of(request).sequencer.read(read, slow=True)
+    return await sequencer.read(read, slow=True)
 
 
 @router.get("/nodes/{id:id}", response_model=Node, responses=documented("not_found"))

@@ -5,10 +5,8 @@ from fastapi import Request, Response
 from lbag.api.bodies import BODY_ERRORS
 from lbag.api.dispatch import ItemId, new_router, service_of
 from lbag.api.problems import documented
-from lbag.api.replies import json_reply
-from lbag.engine.changes import Reaction
-from lbag.engine.journaled import JournaledEngine
-from lbag.engine.records.views import describe_outcomes, describe_status
+from lbag.api.replies import encoded_reply
+from lbag.runtime import recovery
 from lbag_client import models
 from lbag_client.wire.changes import LinkChange, NodeChange, ReoptimizeRequest
 
@@ -25,13 +23,7 @@ async def change_link(request: Request, id: ItemId, body: LinkChange) -> Respons
 
     Protected connections switch to their backups, and the others are rerouted or go `down`.
     """
-
-    def change(engine: JournaledEngine) -> Response:
-        reaction = engine.change_link(id, body)
-        status = body.status or describe_status(engine.links[id])
-        return _reply(engine, id, status, body.dry_run, reaction)
-
-    return await service_of(request).sequencer.write(change, slow=True)
+    return encoded_reply(await recovery.change_link(service_of(request).sequencer, id, body))
 
 
 @router.patch(
@@ -41,12 +33,7 @@ async def change_link(request: Request, id: ItemId, body: LinkChange) -> Respons
 )
 async def change_node(request: Request, id: ItemId, body: NodeChange) -> Response:
     """Fail or repair a node. While it is down, none of its links can be used."""
-
-    def change(engine: JournaledEngine) -> Response:
-        reaction = engine.set_node_status(id, body.status, dry_run=body.dry_run)
-        return _reply(engine, id, body.status, body.dry_run, reaction)
-
-    return await service_of(request).sequencer.write(change, slow=True)
+    return encoded_reply(await recovery.change_node(service_of(request).sequencer, id, body))
 
 
 @router.post(
@@ -54,27 +41,4 @@ async def change_node(request: Request, id: ItemId, body: NodeChange) -> Respons
 )
 async def reoptimize(request: Request, body: ReoptimizeRequest) -> Response:
     """Move connections to better paths and empty thin lightpaths, make-before-break."""
-    sequencer = service_of(request).sequencer
-
-    def move(engine: JournaledEngine) -> Response:
-        result = engine.reoptimize(**dict(body), now=sequencer.clock())
-        about = {"revision": engine.revision, "dry_run": body.dry_run}
-        return json_reply(about | vars(result) | {"moves": describe_outcomes(result.moves)})
-
-    return await sequencer.write(move, slow=True)
-
-
-def _reply(
-    engine: JournaledEngine, id: str, status: str, dry_run: bool, reaction: Reaction
-) -> Response:
-    return json_reply(
-        {
-            "id": id,
-            "status": status,
-            "revision": engine.revision,
-            "dry_run": dry_run,
-            "connections": describe_outcomes(reaction.outcomes),
-            "set_up": [lightpath.id for lightpath in reaction.set_up],
-            "torn_down": [lightpath.id for lightpath in reaction.torn_down],
-        }
-    )
+    return encoded_reply(await recovery.reoptimize(service_of(request).sequencer, body))

@@ -3,9 +3,9 @@
 from fastapi import Request, Response
 
 from lbag.api.dispatch import new_router, service_of
-from lbag.api.replies import json_reply
-from lbag.engine.records.snapshots import describe_state
+from lbag.api.replies import encoded_reply, json_reply
 from lbag.engine.records.usage import describe_usage
+from lbag.runtime import exports
 from lbag_client.models import Snapshot, Stats
 
 router = new_router("network")
@@ -14,9 +14,7 @@ router = new_router("network")
 @router.get("/state", response_model=Snapshot)
 async def get_state(request: Request) -> Response:
     """Take one consistent snapshot, which `lbag state restore` can load into an empty database."""
-    return await service_of(request).sequencer.read(
-        lambda engine: json_reply(describe_state(engine.state)), slow=True
-    )
+    return encoded_reply(await exports.snapshot(service_of(request).sequencer))
 
 
 @router.get("/stats", response_model=Stats)

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from lbag.cli.options.common import JsonFlag, comma_separated
+from lbag.cli.options.common import JsonFlag, Workers, comma_separated
 from lbag.cli.output import print_json
-from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
+from lbag.cli.sweeping import Out, Scheduler, run_sweep, save_charts
 from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput
 from lbag.simulation.paper import claims, experiments

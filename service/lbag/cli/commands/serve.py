@@ -121,6 +121,7 @@ def serve(
     defaults = Defaults(
         code.policy(policy), LR(alpha).alpha, algorithm, k, dpp, code.assignment(assignment)
     )
+    code.share_with_workers()
     hosts = [name.lower() for name in (host, *(allow_host or ()))]
     server.serve(
         Service(defaults, event_history),

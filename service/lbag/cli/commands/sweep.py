@@ -9,13 +9,13 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli.code_loader import CodeLoader
-from lbag.cli.options.common import JsonFlag, bad_values_as_input, comma_separated
+from lbag.cli.options.common import JsonFlag, Workers, bad_values_as_input, comma_separated
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
 from lbag.cli.options.routing import AlphaFlag, DppFlag
 from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
 from lbag.cli.output import print_json
-from lbag.cli.sweeping import Out, Scheduler, Workers, run_sweep, save_charts
+from lbag.cli.sweeping import Out, Scheduler, run_sweep, save_charts
 from lbag.cli.tables import print_table
 from lbag.engine.defaults import Defaults
 from lbag.errors import InvalidInput

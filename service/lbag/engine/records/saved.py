@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple, Self, TypeAlias
 
 from lbag.engine.connection import Connection
+from lbag.engine.recovery.waiting import Waiting
 from lbag.engine.state import State
 from lbag.grooming.path import Path
 from lbag.network.admission import HopRecord, hop_records
+from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
@@ -77,3 +79,54 @@ class StateRecord(NamedTuple):
             state.next_lightpath,
             list(state.ended_ids.items()),
         )
+
+
+class Unstored(NamedTuple):
+    """What a restart forgets, and a copy needs in order to do exactly as the original would."""
+
+    seed: int
+    waiting: Waiting
+    examined: set[object]
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        return cls(state.seed, state.waiting.copy(), set(state.examined))
+
+    def put_into(self, state: State) -> None:
+        state.seed, state.waiting, state.examined = self
+
+
+class Capture(NamedTuple):
+    """A state at one revision, for the price of copying some lists. Any thread can read it.
+
+    A connection never changes, and neither do a lightpath's number and hops. Read nothing else of
+    a lightpath: the rest goes on with the state.
+    """
+
+    head: StateRecord
+    """Without its lightpaths, connections and ended ids."""
+    unstored: Unstored
+    lightpaths: list[Lightpath]
+    connections: list[Connection]
+    ended_ids: list[str]
+    ended_at: list[float]
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        network, ended = state.network, state.ended_ids
+        return cls(
+            StateRecord(
+                network.document, network.outages, (), (), state.revision, state.next_lightpath, ()
+            ),
+            Unstored.of(state),
+            list(network.lightpaths.values()),
+            list(state.connections.values()),
+            # An OrderedDict's own iterators look each key up again, which takes ten times as long.
+            list(dict.keys(ended)),
+            list(dict.values(ended)),
+        )
+
+    @property
+    def size(self) -> int:
+        document = self.head.document
+        return len(self.connections) + len(document.nodes) + len(document.links)
