@@ -1,7 +1,9 @@
 """Two real instances on a real PostgreSQL, under traffic, as one or the other part fails."""
 
+import asyncio
 import signal
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from random import Random
@@ -11,18 +13,15 @@ import psycopg
 import pytest
 
 from lbag.engine.journaled import JournaledEngine
+from lbag.runtime import roles
+from lbag.runtime.service import Service
 from lbag.store.errors import StoreBusy, StoreError
 from lbag.store.store import Store
 from lbag_client import Blocked, Client
 from tests.support.oracle import audit
 from tests.support.postgres import PASSWORD
-from tests.support.servers import run_lbag, server_process, wait_until
+from tests.support.servers import is_ready, run_lbag, server_process, wait_until
 from tests.support.stores import connect_many, fill, save, sql
-
-
-def is_ready(server):
-    with Client(server.url, timeout=1) as client:
-        return client.ready()
 
 
 @contextmanager
@@ -149,6 +148,33 @@ def test_a_holder_that_the_idle_timeouts_miss_is_ended_by_the_standby(postgres):
         silent.execute("SELECT pg_advisory_lock(1818386791, 'public'::regnamespace::oid::int)")
         assert take_over() is None
         wait_until(take_over)
+
+
+def test_computations_that_take_every_thread_do_not_stop_the_heartbeat(postgres):
+    async def compute_for_longer_than_the_lease():
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(1))
+        service = Service()
+        async with roles.taking_turns(service, postgres.new_database(), None):
+            first = service.sequencer
+            await asyncio.to_thread(time.sleep, 3.2)
+            assert service.sequencer is first
+
+    asyncio.run(compute_for_longer_than_the_lease())
+
+
+def test_an_instance_starts_to_answer_before_a_long_load_is_over(postgres, monkeypatch):
+    answering, load = threading.Event(), Store.load
+    monkeypatch.setattr(Store, "load", lambda store: answering.wait(10) and load(store))
+    monkeypatch.setattr(roles, "_START_SECONDS", 0.1)
+
+    async def start():
+        service = Service()
+        async with roles.taking_turns(service, fill(postgres.new_database()), None):
+            assert (service.active, service.why_not_active) == (None, "this instance is starting")
+            answering.set()
+            await asyncio.to_thread(wait_until, lambda: service.active)
+
+    asyncio.run(start())
 
 
 @pytest.mark.parametrize("wrong", [f"{PASSWORD}x", f"{PASSWORD}@{PASSWORD}"])

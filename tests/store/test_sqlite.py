@@ -1,10 +1,12 @@
 """What is particular to a file."""
 
 import shutil
+import sqlite3
 from pathlib import Path
 
 import pytest
 
+from lbag import load_network
 from lbag.engine.journaled import JournaledEngine
 from lbag.store.errors import StoreError
 from lbag.store.store import Store
@@ -139,3 +141,21 @@ def test_nothing_is_acknowledged_into_a_deleted_file(filled):
         filled.unlink()
         with pytest.raises(StoreError, match="deleted or moved"):
             save(store, engine)
+
+
+def test_no_statement_has_more_variables_than_an_older_sqlite_allows(db, monkeypatch):
+    def connect(*arguments, connect=sqlite3.connect, **options):
+        connection = connect(*arguments, **options)
+        connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", connect)
+    engine = JournaledEngine.on(new_state(load_network("nsf").model_copy(update={"capacity": 999})))
+    connect_many(engine, 1200)
+    engine.take_changes()
+    with Store(str(db)) as store:
+        store.create(engine.state)
+        for id in list(engine.state.connections):
+            engine.release(id, now=1)
+        save(store, engine)
+        assert as_json(JournaledEngine.on(store.load())) == as_json(engine)

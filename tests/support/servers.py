@@ -22,6 +22,7 @@ from lbag.network.network import Network
 from lbag.runtime import roles
 from lbag.runtime.service import Service
 from lbag.store.store import Store
+from lbag_client import Client
 
 LBAG = (sys.executable, "-m", "lbag")
 ROOT = Path(__file__).parents[2]
@@ -34,6 +35,11 @@ def wait_until(condition, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
     return result
+
+
+def is_ready(server):
+    with Client(server.url, timeout=1) as client:
+        return client.ready()
 
 
 def free_port():

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import psycopg
 
-from lbag import Request
+from lbag import Request, load_network
 from lbag.engine.journaled import JournaledEngine
 from lbag.store.errors import StoreError
 from lbag.store.rows import Delta
@@ -23,6 +23,14 @@ def save(store, engine, **options):
 def connect_many(engine, count):
     for number in range(count):
         engine.connect(Request("Seattle", list(engine.nodes)[1 + number % 13], 1))
+
+
+def huge_document(size):
+    document = load_network("nsf")
+    for link in document.links:
+        count = size // len(document.links) // 115
+        link.srlgs = [f"{number} é'\\{'x' * 100}" for number in range(count)]
+    return document
 
 
 def fill(location):

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 
 from lbag.engine.state import State
@@ -17,6 +18,7 @@ from lbag_client.models import NetworkDocument
 _DEFAULT_NETWORK = "nsf"
 _HEARTBEAT_SECONDS = 0.25
 _POLL_SECONDS = 0.25
+_START_SECONDS = 5
 
 log = logging.getLogger("lbag")
 
@@ -89,7 +91,8 @@ async def taking_turns(
 
     trying = asyncio.create_task(keep_trying())
     try:
-        await tried.wait()
+        with suppress(TimeoutError):  # Health checks must be answered during a long load.
+            await asyncio.wait_for(tried.wait(), _START_SECONDS)
         yield
     finally:
         trying.cancel()
@@ -98,12 +101,16 @@ async def taking_turns(
 
 
 async def _beat_until_lost(store: Store) -> StoreError:
-    while True:
-        await asyncio.sleep(_HEARTBEAT_SECONDS)
-        try:
-            await asyncio.to_thread(store.heartbeat)
-        except StoreError as error:
-            return error
+    # A thread of its own, since long computations can fill the loop's shared pool.
+    thread = ThreadPoolExecutor(1, thread_name_prefix="lbag-heartbeat")
+    try:
+        while True:
+            await asyncio.sleep(_HEARTBEAT_SECONDS)
+            await asyncio.get_running_loop().run_in_executor(thread, store.heartbeat)
+    except StoreError as error:
+        return error
+    finally:
+        thread.shutdown(wait=False)
 
 
 def _stand_by(service: Service, error: Exception) -> None:

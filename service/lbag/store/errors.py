@@ -10,4 +10,4 @@ class StoreError(LbagError):
 
 
 class StoreBusy(StoreError):
-    """Another process holds the database."""
+    """Another process holds the database, or it is a replica. Either may change."""

@@ -2,7 +2,7 @@
 
 from lbag.store.backend import Backend
 from lbag.store.errors import StoreError
-from lbag.store.postgres import Postgres
+from lbag.store.postgres.backend import Postgres
 from lbag.store.sqlite import Sqlite
 
 

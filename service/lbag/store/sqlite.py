@@ -21,6 +21,8 @@ _EXPLANATIONS = {
 
 
 class Sqlite(Backend):
+    driver_error = sqlite3.Error
+
     def __init__(self, file: str) -> None:
         if file in ("", ":memory:"):
             raise StoreError("--db: give the path of a file, so that the state survives a restart")

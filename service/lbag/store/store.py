@@ -1,16 +1,13 @@
 """Reading and writing the state, each time in one transaction."""
 
-import sqlite3
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, starmap
-from math import inf
+from itertools import starmap
 from secrets import token_hex
 from threading import RLock
-from typing import Any, Self
+from typing import Self
 
-from sqlalchemy import Table, bindparam, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.exc import DBAPIError
 
 from lbag.engine.own_code import OwnCode
@@ -21,6 +18,7 @@ from lbag.errors import InvalidInput
 from lbag.store import migrate, rows
 from lbag.store.backend import damaged
 from lbag.store.errors import StoreError
+from lbag.store.lease import Lease
 from lbag.store.locations import backend_for
 from lbag.store.rows import Delta
 from lbag.store.schema import (
@@ -29,7 +27,6 @@ from lbag.store.schema import (
     ended_ids,
     events,
     lightpaths,
-    metadata,
     network,
     outages,
 )
@@ -38,8 +35,6 @@ from lbag_client.models import NetworkDocument
 _PROBE_BYTES = 64 << 10
 _PRUNE_EVERY_SECONDS = 1.0
 _EVENTS_IN_A_ROW = 1_000
-_ROWS_IN_A_STATEMENT = 200
-_KEYS_IN_A_STATEMENT = 10_000
 
 # The fence. In the same transaction as the changes, it lets in only the owner's next revisions.
 _ADVANCE = (
@@ -55,21 +50,16 @@ class Store:
     def __init__(self, location: str, own_code: OwnCode | None = None) -> None:
         self._own_code = own_code or OwnCode()
         self._backend = backend = backend_for(location)
-        self.name = backend.name
         self._me = token_hex(8)
+        self._is_owner = False
         self._revision = 0
         self._ids_pruned_to, self._events_pruned_to = 0.0, 0
         self._in_use = RLock()
-        self._sure_until = -inf if backend.lease_seconds else inf
+        self._lease = Lease(backend.lease_seconds)
         with self._explained():
             self._db = backend.connect()
-        # Compiled once and given tuples, because binding by name costs more than the insert.
-        self._inserts = {t: str(t.insert().compile(self._db)) for t in metadata.tables.values()}
-        self._deletes = {
-            table: table.delete().where(key.in_(bindparam("keys", expanding=True)))
-            for table in (connections, lightpaths)
-            for key in table.primary_key
-        }
+        self.name = backend.name
+        self._tables = backend.tables(self._db, self._lease)
         try:
             with self._transaction():
                 migrate.upgrade(self._db, self.name)
@@ -92,28 +82,24 @@ class Store:
     @property
     def surely_held(self) -> bool:
         """False once we have been silent for so long that another instance may have taken over."""
-        return time.monotonic() < self._sure_until
+        return self._lease.is_running
 
     def heartbeat(self) -> None:
         with self._transaction():
-            self._db.execute(select(1))
+            self._check_owner()
 
     def load(self) -> State | None:
         """What is stored, or None if nothing is yet."""
         with self._transaction():
-            counted, documents, lit, carried, ended, down = (
-                self._db.execute(table.select().order_by(*order)).all()
-                for table, *order in (
-                    (counters,),
-                    (network,),
-                    (lightpaths, "number"),
-                    (connections, "revision"),
-                    (ended_ids, "ended_at"),
-                    (outages,),
-                )
-            )
             if self._backend.lease_seconds:
+                self._check_owner()
+                # First, so that no earlier owner can write between two of the reads.
                 self._db.execute(counters.update().values(owner=self._me))
+            read = self._tables.read
+            counted, documents, down = read(counters), read(network), read(outages)
+            lit, carried = read(lightpaths, "number"), read(connections, "revision")
+            ended = read(ended_ids, "ended_at")
+        self._is_owner = bool(counted)
         if not (counted or documents or lit or carried):
             return None
         try:
@@ -125,7 +111,7 @@ class Store:
                 (rows.connection_record(number, text, self._own_code) for number, text in carried),
                 revision=revision,
                 next_lightpath=next_lightpath,
-                ended_ids=((id, at) for id, at in ended),
+                ended_ids=((id, float(at)) for id, at in ended),
             )
             state = restored(saved)
         except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -138,8 +124,8 @@ class Store:
     def load_events(self) -> list[bytes]:
         """The kept events as `rows.event_lines` gave them, up to the stored revision."""
         with self._transaction():
-            runs = self._db.scalars(select(events.c.lines).order_by(events.c.revision)).all()
-        return [line for run in runs for line in run.encode().split(b"\n")]
+            runs = self._tables.read(events, "revision")
+        return [line for _, run in runs for line in run.encode().split(b"\n")]
 
     def create(self, state: State) -> None:
         """Fill an empty database."""
@@ -147,9 +133,9 @@ class Store:
             tables = (counters, network, lightpaths, connections)
             if any(self._db.scalar(select(table.select().exists())) for table in tables):
                 raise StoreError(f"{self.name} is not empty, and was left as it is")
-            self._insert(counters, [(state.revision, state.next_lightpath, self._me, "")])
+            self._tables.insert(counters, [(state.revision, state.next_lightpath, self._me, "")])
             self._apply(Delta.from_nothing_to(state))
-        self._revision = state.revision
+        self._revision, self._is_owner = state.revision, True
 
     def write(self, delta: Delta, oldest_event: int = 0) -> list[bytes]:
         """Store the changes since the last load or write, and give their events.
@@ -162,7 +148,7 @@ class Store:
             fence = {"stored": self._revision, "me": self._me}
             values = fence | {"to": delta.revision, "next": delta.next_lightpath}
             if self._db.execute(_ADVANCE, values).rowcount != 1:
-                raise StoreError(f"{self.name} is no longer ours at revision {self._revision}")
+                raise self._no_longer_ours()
             self._apply(delta)
             self._append_events(lines, oldest_event)
         self._revision = delta.revision
@@ -175,18 +161,28 @@ class Store:
             with self._transaction():
                 self._db.execute(counters.update().values(padding=padding))
 
+    def _check_owner(self) -> None:
+        """Give way to an instance that took the tables without our lock, as 0.1.0 can."""
+        owner = self._db.scalar(select(counters.c.owner))
+        if self._is_owner and owner != self._me:
+            self._lease.end()
+            raise self._no_longer_ours()
+
+    def _no_longer_ours(self) -> StoreError:
+        return StoreError(f"{self.name} is no longer ours at revision {self._revision}")
+
     def _apply(self, delta: Delta) -> None:
         if delta.document:
             self._db.execute(network.delete())
-            self._insert(network, [(delta.document.model_dump_json(exclude_none=True),)])
+            self._tables.insert(network, [(delta.document.model_dump_json(exclude_none=True),)])
         if delta.outages is not None:
             self._db.execute(outages.delete())
-            self._insert(outages, rows.outage_rows(delta.outages))
-        self._delete(connections, delta.gone_connections)
-        self._delete(lightpaths, delta.gone_lightpaths)
-        self._insert(lightpaths, list(map(rows.lightpath_row, delta.new_lightpaths.values())))
-        self._insert(connections, list(map(rows.connection_row, delta.new_connections.values())))
-        self._insert(ended_ids, delta.ended_ids)
+            self._tables.insert(outages, rows.outage_rows(delta.outages))
+        self._tables.delete(connections, delta.gone_connections)
+        self._tables.delete(lightpaths, delta.gone_lightpaths)
+        self._tables.insert(lightpaths, map(rows.lightpath_row, delta.new_lightpaths.values()))
+        self._tables.insert(connections, map(rows.connection_row, delta.new_connections.values()))
+        self._tables.insert(ended_ids, delta.ended_ids)
         oldest = delta.oldest_ended_at
         if oldest is not None and oldest > self._ids_pruned_to + _PRUNE_EVERY_SECONDS:
             self._db.execute(ended_ids.delete().where(ended_ids.c.ended_at < oldest))
@@ -197,35 +193,20 @@ class Store:
         for start in range(0, len(lines), _EVENTS_IN_A_ROW):
             run = lines[start : start + _EVENTS_IN_A_ROW]
             runs.append((self._revision + start + len(run), b"\n".join(run).decode()))
-        self._insert(events, runs)
+        self._tables.insert(events, runs)
         if oldest >= self._events_pruned_to + _EVENTS_IN_A_ROW:
             self._db.execute(events.delete().where(events.c.revision < oldest))
             self._events_pruned_to = oldest
-
-    def _insert(self, table: Table, values: Sequence[tuple[Any, ...]]) -> None:
-        # Many rows to a statement: after each, this thread must win the GIL back from the loop.
-        head, keyword, row = self._inserts[table].partition(" VALUES ")
-        for start in range(0, len(values), _ROWS_IN_A_STATEMENT):
-            some = values[start : start + _ROWS_IN_A_STATEMENT]
-            statement = head + keyword + ", ".join([row] * len(some))
-            self._db.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
-
-    def _delete(self, table: Table, keys: list[int]) -> None:
-        for start in range(0, len(keys), _KEYS_IN_A_STATEMENT):
-            self._db.execute(
-                self._deletes[table], {"keys": keys[start : start + _KEYS_IN_A_STATEMENT]}
-            )
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
         with self._in_use, self._explained():
             if self._db.invalidated or self._db.closed:  # A new connection would not have the lock.
                 raise StoreError(f"the connection to {self.name} was lost")
-            with self._db.begin():
+            with self._db.begin() as transaction:
                 yield
-                last_word = time.monotonic()
-            if lease := self._backend.lease_seconds:
-                self._sure_until = last_word + lease
+                with self._lease.renewed():
+                    transaction.commit()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -233,5 +214,5 @@ class Store:
             yield
         except DBAPIError as error:
             raise self._backend.explain(error.orig or error) from error
-        except sqlite3.Error as error:
+        except self._backend.driver_error as error:
             raise self._backend.explain(error) from error
