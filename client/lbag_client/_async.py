@@ -12,13 +12,9 @@ from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
 from lbag_client._event_stream import PAUSE_SECONDS, EventStream
-from lbag_client._exchange import (
-    Call,
-    Exchange,
-    Servers,
-    T,
-    token_header,
-)
+from lbag_client._exchange import Call, Exchange, T
+from lbag_client._proxies import mounts
+from lbag_client._servers import Servers, token_header
 from lbag_client._tls import trust_for
 from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
 from lbag_client.wire.replies import ConnectionPage, LightpathPage, LinkPage, NodePage
@@ -38,10 +34,15 @@ class AsyncClient:
         verify: ssl.SSLContext | bool = True,
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
-        self._servers = Servers(url, retries)
+        self._servers = Servers(url, retries, proxied=transport is None)
         verify = trust_for(self._servers.urls, verify)
         self._http = httpx.AsyncClient(
-            headers=token_header(token), timeout=timeout, verify=verify, transport=transport
+            headers=token_header(token),
+            timeout=timeout,
+            transport=transport or httpx.AsyncHTTPTransport(verify),
+            mounts=mounts(
+                self._servers.proxies, lambda proxy: httpx.AsyncHTTPTransport(verify, proxy=proxy)
+            ),
         )
 
     async def __aenter__(self) -> Self:

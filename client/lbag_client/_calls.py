@@ -30,6 +30,10 @@ def _item_path(collection: str, id: str, action: str = "") -> str:
         raise unsendable(f"id: {error}") from None
 
 
+def _named(collection: str, id: str) -> str:
+    return f"the {collection.removesuffix('s')} {id!r}"
+
+
 def compute(
     source: str, destination: str, bandwidth: int | None, options: Mapping[str, Any]
 ) -> Call[models.ComputedPath]:
@@ -42,32 +46,55 @@ def connect(
 ) -> Call[models.Connection]:
     body = compute(source, destination, bandwidth, options).body
     body.setdefault("id", token_hex(8))  # With an id of our own, a retry cannot connect twice.
-    return Call("POST", "/v1/connections", models.Connection, body)
+    return Call(
+        "POST",
+        "/v1/connections",
+        models.Connection,
+        body,
+        changes=_named("connections", body["id"]),
+    )
 
 
 def confirm(id: str) -> Call[models.Connection]:
-    return Call("POST", _item_path("connections", id, "/confirm"), models.Connection)
+    return Call(
+        "POST",
+        _item_path("connections", id, "/confirm"),
+        models.Connection,
+        changes=_named("connections", id),
+    )
 
 
 def release(id: str) -> Call[None]:
-    return Call("DELETE", _item_path("connections", id), NoneType)
+    return Call(
+        "DELETE", _item_path("connections", id), NoneType, changes=_named("connections", id)
+    )
 
 
 def batch(
     operations: Iterable[models.Operation | Mapping[str, Any]], atomic: bool
 ) -> Call[models.BatchResult]:
     body = {"operations": list(operations), "atomic": atomic}
-    return Call("POST", "/v1/batch", models.BatchResult, body, repeatable=False)
+    return Call(
+        "POST", "/v1/batch", models.BatchResult, body, changes="the connections", repeatable=False
+    )
 
 
 def change(collection: str, id: str, **fields: object) -> Call[models.Reaction]:
-    return Call("PATCH", _item_path(collection, id), models.Reaction, _given(fields))
+    changes = None if fields.get("dry_run") else f"{_named(collection, id)} and its connections"
+    return Call(
+        "PATCH", _item_path(collection, id), models.Reaction, _given(fields), changes=changes
+    )
 
 
 def reoptimize(options: Mapping[str, Any]) -> Call[models.Reoptimization]:
-    repeatable = bool(options.get("dry_run"))
+    changes = None if options.get("dry_run") else "the connections"
     return Call(
-        "POST", "/v1/reoptimize", models.Reoptimization, _given(options), repeatable=repeatable
+        "POST",
+        "/v1/reoptimize",
+        models.Reoptimization,
+        _given(options),
+        changes=changes,
+        repeatable=not changes,
     )
 
 
@@ -78,7 +105,7 @@ def network() -> Call[models.NetworkDocument]:
 def replace_network(
     document: models.NetworkDocument | Mapping[str, Any],
 ) -> Call[models.NetworkDocument]:
-    return Call("PUT", "/v1/network", models.NetworkDocument, document)
+    return Call("PUT", "/v1/network", models.NetworkDocument, document, changes="the network")
 
 
 def item(collection: str, id: str, reply: type[ReplyT]) -> Call[ReplyT]:

@@ -6,6 +6,9 @@ from lbag_client.models import Problem
 class ClientError(Exception):
     """The root of the tree."""
 
+    maybe_done = False
+    """Whether the change that was asked for may have been made all the same."""
+
 
 class Unreachable(ClientError):
     """No answer came, so a change may or may not have been made."""
@@ -82,6 +85,17 @@ _BY_STATUS: dict[int, type[ServiceError]] = {
 
 def error_for(problem: Problem) -> ServiceError:
     return (_BY_CODE.get(problem.code) or _BY_STATUS.get(problem.status, ServiceError))(problem)
+
+
+def in_doubt(error: ClientError, changed: str) -> ClientError:
+    """The same kind of error, which also says that its call may have been carried out."""
+    message = f"{str(error).rstrip('.')}. The change may have been done; check {changed}"
+    if isinstance(error, ServiceError):
+        error = error_for(error.problem.model_copy(update={"detail": message}))
+    else:
+        error = type(error)(message)
+    error.maybe_done = True
+    return error
 
 
 def unsendable(detail: str) -> InvalidRequest:

@@ -21,7 +21,12 @@ class EventStream:
     def call(self) -> Call[None]:
         query = {} if self._after is None else {"after": self._after}
         return Call(
-            "GET", "/v1/events", NoneType, query=query, read_seconds=_LONGEST_SILENCE_SECONDS
+            "GET",
+            "/v1/events",
+            NoneType,
+            query=query,
+            endless=True,
+            read_seconds=_LONGEST_SILENCE_SECONDS,
         )
 
     def opened(self, response: httpx.Response) -> EventSource:

@@ -1,9 +1,8 @@
 """One call and its retries, with no I/O: the part that the sync and async clients share."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import uniform
+from secrets import token_hex
 from typing import Any, Generic, TypeVar, cast
 
 import httpx
@@ -11,23 +10,25 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import PydanticSerializationError, to_json
 
 from lbag_client._errors import (
+    Blocked,
     ClientError,
+    NotFound,
     ServiceError,
+    StalePath,
     Timeout,
     UnexpectedReply,
     Unreachable,
     error_for,
+    in_doubt,
     unsendable,
 )
-from lbag_client.defaults import DEFAULT_URL
-from lbag_client.models import Problem
+from lbag_client._servers import Servers
+from lbag_client.models import Problem, Reaction
 from lbag_client.wire.base import as_received
 
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 1.0
-_RETRIES = 4
-_RETRIES_FOR_A_TAKEOVER = 20
-_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
+_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError)
 _TRY_AGAIN = (502, 503, 504)
 
 T = TypeVar("T", bound=BaseModel | None)
@@ -42,41 +43,15 @@ class Call(Generic[T]):
     reply: type[T]
     body: Any = None
     query: dict[str, Any] = field(default_factory=dict)
+    changes: str | None = None
+    """What it changes, if anything, in words that can follow "check"."""
     repeatable: bool = True
     """Whether it is safe to send again when an earlier try may have been carried out."""
     retried: bool = True
+    endless: bool = False
+    """Whether it is retried without end, if the service has ever answered."""
     read_seconds: float | None = None
     """For a stream, in place of the client's timeout."""
-
-
-def _base_url(url: str) -> httpx.URL:
-    try:
-        parsed = httpx.URL(url)
-    except httpx.InvalidURL as error:
-        raise unsendable(f"url: {url!r} is not a URL ({error})") from None
-    if parsed.scheme not in ("http", "https") or not parsed.host or (parsed.port or 0) > 65535:
-        raise unsendable(f"url: {url!r} is not an address like {DEFAULT_URL}")
-    return parsed
-
-
-class Servers:
-    """The instances of one service, and the one that answered last."""
-
-    def __init__(self, urls: str | Sequence[str], retries: int | None) -> None:
-        self.urls = [_base_url(url) for url in ([urls] if isinstance(urls, str) else urls)]
-        if not self.urls:
-            raise unsendable("url: give at least one")
-        usual = _RETRIES if len(self.urls) == 1 else _RETRIES_FOR_A_TAKEOVER
-        self.retries = usual if retries is None else retries
-        self.current = 0
-
-
-def token_header(token: str | None) -> dict[str, str]:
-    if token is None:
-        return {}
-    if not re.fullmatch(r"[!-~]+", token):
-        raise unsendable("token: must be ASCII, not empty, and have no spaces")
-    return {"Authorization": f"Bearer {token}"}
 
 
 class Exchange(Generic[T]):
@@ -88,6 +63,9 @@ class Exchange(Generic[T]):
         self._http, self._servers, self._call = http, servers, call
         self._tries = 0
         self._maybe_done = False
+        # By this name the service finds what an earlier try did, which came after this revision.
+        self._name = token_hex(8) if call.changes and call.repeatable else None
+        self._after = servers.revision
         try:
             self._content = None if call.body is None else to_json(as_received(call.body))
             self._aim_at(servers.current)
@@ -101,29 +79,37 @@ class Exchange(Generic[T]):
 
     def _aim_at(self, server: int) -> None:
         self._server, call = server, self._call
+        headers = {} if self._content is None else {"Content-Type": "application/json"}
+        if name := self._name:
+            headers["Lbag-Call"] = f"{name}; after={self._after}" if self._maybe_done else name
         self.request = self._http.build_request(
             call.method,
             str(self._servers.urls[server]).rstrip("/") + call.path,
             params=call.query or None,
             content=self._content,
-            headers=None if self._content is None else {"Content-Type": "application/json"},
+            headers=headers,
         )
         if call.read_seconds:
             self.request.extensions["timeout"]["read"] = call.read_seconds
 
     def pause_after(self, outcome: httpx.Response | httpx.RequestError) -> float | None:
         """How long to wait before the next try, or None if this outcome is final."""
-        servers = self._servers
+        servers, call = self._servers, self._call
         if isinstance(outcome, httpx.Response) and outcome.status_code not in _TRY_AGAIN:
             servers.current = self._server
             return None
         servers.current = (self._server + 1) % len(servers.urls)
-        self._maybe_done |= not self._surely_not_done(outcome)
+        refusal = self._refusal(outcome) if isinstance(outcome, httpx.Response) else None
+        code = refusal.code if isinstance(refusal, ServiceError) else None
+        servers.have_answered |= code is not None
+        if call.changes and not (code == "standby" or isinstance(outcome, _NEVER_SENT)):
+            self._maybe_done = True
         self._tries += 1
         rounds, within_round = divmod(self._tries, len(servers.urls))
-        if rounds > (servers.retries if self._call.retried else 0):
+        is_endless = call.endless and servers.have_answered
+        if rounds > (servers.retries if call.retried else 0) and not is_endless:
             return None
-        if self._maybe_done and not self._call.repeatable:
+        if self._maybe_done and not call.repeatable:
             return None
         self._aim_at(servers.current)
         if within_round:
@@ -131,34 +117,58 @@ class Exchange(Generic[T]):
         pause = min(_FIRST_PAUSE_SECONDS * (1 << min(rounds - 1, 10)), _LONGEST_PAUSE_SECONDS)
         return uniform(pause / 2, pause)
 
-    def _surely_not_done(self, outcome: httpx.Response | httpx.RequestError) -> bool:
-        if isinstance(outcome, httpx.RequestError):
-            return isinstance(outcome, _NEVER_SENT)
-        refusal = self._refusal(outcome)
-        return isinstance(refusal, ServiceError) and refusal.code == "standby"
-
     def result(self, outcome: httpx.Response | httpx.RequestError) -> tuple[T, httpx.Response]:
         if isinstance(outcome, httpx.RequestError):
             kind = Timeout if isinstance(outcome, httpx.TimeoutException) else Unreachable
             cause = str(outcome) or type(outcome).__name__
-            raise kind(f"no answer from {self._address}: {cause}") from outcome
-        # If an earlier try got through, the connection is gone because we released it.
-        released = self._call.method == "DELETE" and outcome.status_code == 404 and self._maybe_done
-        if not (outcome.is_success or released):
-            raise self._refusal(outcome)
-        if not issubclass(self._call.reply, BaseModel):
-            return cast("T", None), outcome
+            raise self._told(kind(f"no answer from {self._address}: {cause}")) from outcome
+        if "Lbag-Certain" in outcome.headers:  # The answer accounts for the earlier tries too.
+            self._maybe_done = False
+        if outcome.is_success:
+            return self._reply(outcome), outcome
+        refusal = self._refusal(outcome)
+        if self._maybe_done and self._call.method == "DELETE" and isinstance(refusal, NotFound):
+            return cast("T", None), outcome  # It is gone, which is what was asked for.
+        if isinstance(refusal, Blocked | StalePath):  # The service looks for the id first.
+            raise refusal
+        if outcome.status_code in _TRY_AGAIN:
+            if not self._call.retried and isinstance(refusal, UnexpectedReply):
+                raise Unreachable(str(refusal))  # A proxy speaks for a service that is away.
+        elif outcome.is_server_error:
+            self._maybe_done = True
+        raise self._told(refusal)
+
+    def _reply(self, response: httpx.Response) -> T:
+        servers, model = self._servers, self._call.reply
         try:
             # Unknown fields are kept, so that a document can be read, edited and sent back whole.
-            return cast(
-                "T", self._call.reply.model_validate_json(outcome.content, extra="allow")
-            ), outcome
+            reply = (
+                model.model_validate_json(response.content, extra="allow")
+                if issubclass(model, BaseModel)
+                else None
+            )
         except ValidationError as error:
-            raise self._unexpected(outcome) from error
+            self._maybe_done = True
+            raise self._told(self._unexpected(response)) from error
+        if self._maybe_done and self._is_empty_reaction(reply):
+            raise self._told(Unreachable(f"a reply from {self._address} was lost"))
+        servers.have_answered = True
+        if reply is not None:
+            servers.revision = max(servers.revision, vars(reply).get("revision", 0))
+        return cast("T", reply)
+
+    def _is_empty_reaction(self, reply: object) -> bool:
+        """That is what a change of status gets if an earlier try has made it."""
+        return isinstance(reply, Reaction) and "status" in self._call.body and not reply.connections
+
+    def _told(self, error: ClientError) -> ClientError:
+        """With any doubt about what was done."""
+        changes = self._call.changes
+        return in_doubt(error, changes) if changes and self._maybe_done else error
 
     @property
     def _address(self) -> str:
-        return f"{self.request.url.scheme}://{self.request.url.netloc.decode()}"
+        return self._servers.describe(self._server)
 
     def _refusal(self, response: httpx.Response) -> ClientError:
         try:

@@ -12,13 +12,9 @@ from lbag_client import _calls, _options, models
 from lbag_client._calls import PageT
 from lbag_client._errors import Unavailable, Unreachable
 from lbag_client._event_stream import PAUSE_SECONDS, EventStream
-from lbag_client._exchange import (
-    Call,
-    Exchange,
-    Servers,
-    T,
-    token_header,
-)
+from lbag_client._exchange import Call, Exchange, T
+from lbag_client._proxies import mounts
+from lbag_client._servers import Servers, token_header
 from lbag_client._tls import trust_for
 from lbag_client.defaults import DEFAULT_TIMEOUT, DEFAULT_URL
 from lbag_client.wire.replies import ConnectionPage, LightpathPage, LinkPage, NodePage
@@ -42,10 +38,15 @@ class Client:
         verify: ssl.SSLContext | bool = True,
         transport: httpx.BaseTransport | None = None,
     ) -> None:
-        self._servers = Servers(url, retries)
+        self._servers = Servers(url, retries, proxied=transport is None)
         verify = trust_for(self._servers.urls, verify)
         self._http = httpx.Client(
-            headers=token_header(token), timeout=timeout, verify=verify, transport=transport
+            headers=token_header(token),
+            timeout=timeout,
+            transport=transport or httpx.HTTPTransport(verify),
+            mounts=mounts(
+                self._servers.proxies, lambda proxy: httpx.HTTPTransport(verify, proxy=proxy)
+            ),
         )
 
     def __enter__(self) -> Self:
@@ -152,7 +153,10 @@ class Client:
             yield from page.items
 
     def events(self, after: int | None = None) -> Iterator[models.Event]:
-        """Every change after a revision, or from when iteration starts. It reconnects as needed."""
+        """Every change after a revision, or from when iteration starts.
+
+        Once the service has answered this client, the iterator waits out any outage.
+        """
         stream = EventStream(after)
         while True:
             _, response = self._carry_out(stream.call(), stream=True)

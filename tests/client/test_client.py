@@ -1,6 +1,5 @@
 """Both clients, against a real service and over a line that loses things."""
 
-import asyncio
 import inspect
 import pickle
 import socket
@@ -9,45 +8,10 @@ import httpx
 import pytest
 
 import lbag_client
-from lbag_client import AsyncClient, Client, _calls, _exchange, models
+from lbag_client import AsyncClient, Client, _calls, models
 from tests.support.networks import document
 
 WEST_EAST = {"source": "Seattle", "destination": "Princeton", "bandwidth": 4}
-
-
-class Awaited:
-    """An `AsyncClient` behind the interface of `Client`, so that one test serves both."""
-
-    def __init__(self, runner, *arguments, **options):
-        self._run, self._client = runner.run, AsyncClient(*arguments, **options)
-
-    def close(self):
-        self._run(self._client.aclose())
-
-    def __getattr__(self, name):
-        async def call(*arguments, **options):
-            result = getattr(self._client, name)(*arguments, **options)
-            return [item async for item in result] if inspect.isasyncgen(result) else await result
-
-        return lambda *arguments, **options: self._run(call(*arguments, **options))
-
-
-@pytest.fixture(params=["sync", "async"])
-def make_client(request, monkeypatch):
-    monkeypatch.setattr(_exchange, "_FIRST_PAUSE_SECONDS", 0.001)
-    made = []
-
-    def make(*arguments, **options):
-        sync = request.param == "sync"
-        made.append(
-            Client(*arguments, **options) if sync else Awaited(runner, *arguments, **options)
-        )
-        return made[-1]
-
-    with asyncio.Runner() as runner:
-        yield make
-        for client in made:
-            client.close()
 
 
 @pytest.fixture
@@ -67,7 +31,7 @@ def over_a_bad_line(make_client, url, http):
             reply = http.send(request)
             if fault == "reply lost":
                 raise httpx.ReadTimeout("timed out")
-            return httpx.Response(reply.status_code, content=reply.content)
+            return httpx.Response(reply.status_code, headers=reply.headers, content=reply.content)
 
         return make_client(url, transport=httpx.MockTransport(carry))
 

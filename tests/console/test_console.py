@@ -244,3 +244,22 @@ def test_an_event_source_that_reconnects_before_any_event_misses_nothing(db, pag
         assert page.evaluate("seen") == ["1"]
     page.goto("about:blank")
     only_failed_loads(page)
+
+
+@pytest.mark.parametrize("status", [None, 504])
+def test_a_commit_whose_reply_is_lost_is_not_called_undone(url, client, status, page):
+    def lose_the_reply(route):
+        route.fetch()
+        route.fulfill(status=status, body="<html>") if status else route.abort()
+
+    opened(page, url)
+    preview(page, "Seattle", "Boulder", "1")
+    expect(page.get_by_role("button", name="Commit")).to_be_enabled()
+    page.route("**/v1/batch", lose_the_reply, times=1)
+    press(page, "Commit")
+
+    expect(page.locator("#answer")).to_contain_text("may have been done", timeout=5_000)
+    press(page, "Commit")
+    expect(page.locator("#answer")).to_contain_text("Connected as")
+    assert client.stats().connections == 1
+    only_failed_loads(page)

@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
@@ -210,6 +211,28 @@ def test_a_sweep_on_a_real_dask_cluster_gives_the_same_rows(lbag):
         remote = result(lbag, *options, "--scheduler", address, "--out", "remote")
 
     assert list(map(untimed, remote)) == list(map(untimed, result(lbag, *options)))
+
+
+def test_a_sweep_says_that_it_waits_for_workers():
+    with dask_cluster(workers=0) as address:
+        command = [*LBAG, "sweep", "--loads", "5", "--scheduler", address]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as sweep:
+            giving_up = threading.Timer(30, sweep.kill)
+            giving_up.start()
+            said = any("has no workers; waiting" in line for line in sweep.stderr)
+            giving_up.cancel()
+            sweep.kill()
+
+    assert said
+
+
+def test_a_scheduler_that_lacks_the_package_is_named(lbag):
+    hiding = "--preload", "import sys; sys.modules['lbag'] = None"
+    with dask_cluster(workers=0, scheduler_options=hiding) as address:
+        status, _, errors = lbag("sweep", "--loads", 5, "--scheduler", address)
+
+    assert status == 1
+    assert "do its scheduler and its workers have this release?" in errors
 
 
 def test_a_missing_extra_is_one_line(lbag, monkeypatch):

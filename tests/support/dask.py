@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 
 @contextmanager
-def dask_cluster(workers=2):
+def dask_cluster(workers=2, scheduler_options=()):
     """Yields the scheduler's address. No process of it can see the folder of a test."""
 
     def start(module, *arguments):
@@ -31,7 +31,7 @@ def dask_cluster(workers=2):
         return process
 
     with ExitStack() as stack:
-        log = start("dask_scheduler", "--port", "0").stderr
+        log = start("dask_scheduler", "--port", "0", *scheduler_options).stderr
         address = next(
             found[1] for line in log if (found := re.search(r"Scheduler at: +(\S+)", line))
         )

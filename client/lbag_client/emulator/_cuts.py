@@ -1,14 +1,14 @@
 """Cutting fibers at random, and repairing them."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from math import inf
 from random import Random
 
 from lbag_client._async import AsyncClient
-from lbag_client._errors import NotFound
+from lbag_client._errors import NotFound, Unreachable
 from lbag_client.emulator._devices import Devices
+from lbag_client.models import Status
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,12 +46,19 @@ class Digger:
                 )
                 heappush(self._repairs, (self._next_cut + lasts, link))
                 self.count += 1
-                with suppress(NotFound):  # The network may have been replaced.
-                    await self._client.set_link_status(link, "down")
+                await self._set(link, "down")
             self._next_cut += self._random.expovariate(self._cuts.rate)
         await self.repair_until(time)
 
     async def repair_until(self, time: float) -> None:
         while self._repairs and self._repairs[0][0] <= time:
-            with suppress(NotFound):
-                await self._client.set_link_status(heappop(self._repairs)[1], "up")
+            await self._set(heappop(self._repairs)[1], "up")
+
+    async def _set(self, link: str, status: Status) -> None:
+        try:
+            await self._client.set_link_status(link, status)
+        except NotFound:  # The network may have been replaced.
+            pass
+        except Unreachable as error:  # Only the status matters: events tell what came of it.
+            if not error.maybe_done or (await self._client.link(link)).status != status:
+                raise

@@ -7,6 +7,7 @@ from lbag_client.emulator._mirror import Mirror
 from lbag_client.models import Snapshot
 
 _EVENTS_BETWEEN_AUDITS = 5_000
+_SECONDS_BETWEEN_CHECKS = 5
 _FOLLOWED = (
     *("connection.created", "connection.confirmed", "connection.released", "connections.changed"),
     *("link.down", "link.up", "node.down", "node.up"),
@@ -40,6 +41,12 @@ class Follower:
                     self._due = await self._client.state()
                 self._audit_if_due()
                 self._moved.notify_all()
+
+    async def watch(self) -> None:
+        """Raises if the service stays away, for which `follow` would wait without end."""
+        while True:
+            await asyncio.sleep(_SECONDS_BETWEEN_CHECKS)
+            await self._client.stats()
 
     async def reach(self, revision: int) -> None:
         """Wait until the devices know of all that the service did up to a revision."""

@@ -73,6 +73,7 @@ async def run_emulator(
     try:
         async with asyncio.TaskGroup() as tasks:
             following = tasks.create_task(follower.follow())
+            watching = tasks.create_task(follower.watch())
             await controller.release_leftovers()
             pace = Pace(holding_seconds, stop or asyncio.Event())
             await controller.offer(arrivals, pace, digger, progress)
@@ -81,6 +82,7 @@ async def run_emulator(
             await controller.release_leftovers()
             snapshot = await follower.audit()
             following.cancel()
+            watching.cancel()
     except ExceptionGroup as errors:
         raise _first_of(errors) from None
     outcomes, faults = controller.outcomes, follower.mirror.faults

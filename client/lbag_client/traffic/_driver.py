@@ -150,12 +150,22 @@ class _Run:
         left = sorted(self._maybe_live)
         try:
             while left:
-                self._client.batch({"release": id} for id in left[-_RELEASES_IN_A_BATCH:])
+                self._release_all(left[-_RELEASES_IN_A_BATCH:])
                 del left[-_RELEASES_IN_A_BATCH:]
         except ClientError as error:
             raise Unreachable(
                 f"{error}; up to {len(left)} connections named {self._prefix}* were not released"
             ) from error
+
+    def _release_all(self, ids: Sequence[str]) -> None:
+        try:
+            self._client.batch({"release": id} for id in ids)
+        except ClientError as error:
+            if not error.maybe_done:
+                raise
+            for id in ids:  # Unlike a batch, these are retried.
+                with suppress(NotFound):
+                    self._client.release(id)
 
 
 def _percentiles(samples: Sequence[float]) -> dict[str, float]:

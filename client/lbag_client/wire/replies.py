@@ -221,6 +221,10 @@ class Event(Reply):
     """Like `link`: the one that failed or was repaired."""
     connections: list[Outcome] = Field(default_factory=list)
     """Those whose paths changed."""
+    set_up: list[str] = Field(default_factory=list)
+    """With `connections`: the lightpaths that were set up for them."""
+    call: str | None = None
+    """The `Lbag-Call` header of the request that made the change, if it had one."""
 
 
 class Health(Reply):

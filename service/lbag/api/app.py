@@ -34,6 +34,8 @@ Requests are strict: an unknown field is refused. Replies grow: ignore fields th
 and treat `state`, `code` and `reason` as open sets. Every error is `application/problem+json`.
 Any route can also give 405 `method_not_allowed`, or 500 `internal_error` for a bug.
 
+To make a retry safe, name the call in the header `Lbag-Call`, as the project's docs/api.md says.
+
 A service that was started with a token needs it, or the read-only one, as a bearer token.
 """
 # Routes are tried in this order, so the busiest come first.

@@ -9,7 +9,7 @@ def explain(error: Exception) -> str | None:
     match error:
         case Blocked():
             return f"blocked ({error.reason}): {error}"
-        case Unreachable():
+        case Unreachable() if not error.maybe_done:
             return f"error: {error}. Is `lbag serve` running there?"
         case OSError() if error.filename:
             return f"error: {error.filename}: {error.strerror}"

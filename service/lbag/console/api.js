@@ -3,6 +3,7 @@
 import { byId } from "./dom.js";
 
 const TIMEOUT_MS = 60_000;
+const CHANGE_TIMEOUT_MS = 300_000; // A large cut can take minutes.
 const SILENCE_MS = 12_000; // The service sends a comment every 5 s.
 
 export class Problem extends Error {
@@ -34,18 +35,20 @@ function signIn(reason) {
   return signingIn;
 }
 
-async function send(method, path, body, signal) {
+async function send(method, path, body, signal, callName) {
   const token = sessionStorage.getItem("token");
   const headers = {
     ...(token && { Authorization: `Bearer ${token}` }),
     ...(body && { "Content-Type": "application/json" }),
+    // Marked as a retry from the start, because a browser may send a request again by itself.
+    ...(callName && { "Lbag-Call": `${callName}; after=0` }),
   };
   const response = await fetch(`v1/${path}`, {
     method,
     headers,
     body: body && JSON.stringify(body),
     cache: "no-store",
-    signal: signal ?? AbortSignal.timeout(TIMEOUT_MS),
+    signal,
   }).catch(() => {
     throw new Problem({ code: "unreachable", detail: "The service does not answer." });
   });
@@ -55,10 +58,11 @@ async function send(method, path, body, signal) {
 }
 
 /** Asks for a token, and tries again, when the service wants one or a stronger one. */
-export async function call(method, path, body) {
+export async function call(method, path, body, callName) {
   for (;;) {
     try {
-      const response = await send(method, path, body);
+      const signal = AbortSignal.timeout(method === "GET" ? TIMEOUT_MS : CHANGE_TIMEOUT_MS);
+      const response = await send(method, path, body, signal, callName);
       return response.status === 204 ? null : await response.json();
     } catch (problem) {
       const hadOne = sessionStorage.getItem("token");
@@ -71,6 +75,23 @@ export async function call(method, path, body) {
   }
 }
 
+export const randomId = () =>
+  [...crypto.getRandomValues(new Uint8Array(6))]
+    .map((n) => n.toString(16).padStart(2, "0"))
+    .join("");
+
+/** Like `call`. Unless the service itself refused, a failure says that it may have been done. */
+export async function change(method, path, body) {
+  try {
+    return await call(method, path, body, `console-${randomId()}`);
+  } catch (problem) {
+    if (problem.status < 500 || problem.code === "standby") throw problem;
+    const cause = problem.message.replace(/\.$/, "");
+    const detail = `${cause}. The change may have been done; check the map once it is live.`;
+    throw new Problem({ detail, maybeDone: true });
+  }
+}
+
 /** A proxy may tidy the path of an id like `a//1` into another's, so that one goes in the query. */
 export function itemPath(collection, id) {
   const fragile = id.split("/").some((segment) => ["", ".", ".."].includes(segment));
@@ -79,7 +100,8 @@ export function itemPath(collection, id) {
 
 // In a batch, being blocked is a result. On its own it is a 409, which browsers log as an error.
 export async function operate(operation) {
-  const [result] = (await call("POST", "batch", { operations: [operation] })).results;
+  const ask = operation.compute ? call : change;
+  const [result] = (await ask("POST", "batch", { operations: [operation] })).results;
   if (result.problem) throw new Problem(result.problem);
   return result;
 }

@@ -1,6 +1,6 @@
 // The panel about whatever is chosen: a link, a node or a connection.
 
-import { operate } from "./api.js";
+import { change, itemPath } from "./api.js";
 import { byId, counted, fill, html, kilometers } from "./dom.js";
 import { describeOutcomes, toggle, verbFor } from "./failures.js";
 import { describePath } from "./paths.js";
@@ -63,7 +63,7 @@ export class Details {
         ),
       );
     } else if (chosen.kind === "connection") {
-      this.#offer("Release", () => operate({ release: item.id }));
+      this.#offer("Release", () => change("DELETE", itemPath("connections", item.id)));
       fill(this.#body, this.#connection(item));
     } else {
       this.#offer(`${verbFor(chosen.kind, item.down)} ${chosen.kind}…`, () =>

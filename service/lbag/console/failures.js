@@ -1,6 +1,6 @@
 // Cutting and repairing, after a dry run that shows what it would do.
 
-import { call, itemPath } from "./api.js";
+import { call, change, itemPath } from "./api.js";
 import { byId, counted, fill, html } from "./dom.js";
 
 const MOST_LISTED = 50;
@@ -59,5 +59,5 @@ export async function toggle(kind, { id, down }) {
   dialog.returnValue = "no";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
-  if (dialog.returnValue === "yes") await call("PATCH", path, { status });
+  if (dialog.returnValue === "yes") await change("PATCH", path, { status });
 }

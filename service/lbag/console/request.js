@@ -1,6 +1,6 @@
 // The form that previews a path, shows why there is none, and commits it.
 
-import { compute, operate } from "./api.js";
+import { compute, operate, randomId } from "./api.js";
 import { byId, fill, html } from "./dom.js";
 import { describePath } from "./paths.js";
 
@@ -24,11 +24,6 @@ const LISTS = {
 const BOUNDS = ["max_length_km", "max_latency_ms", "max_lightpaths"];
 
 const options = (ids) => ids.map((id) => html("option", { value: id }, id));
-const randomId = () =>
-  [...crypto.getRandomValues(new Uint8Array(6))]
-    .map((n) => n.toString(16).padStart(2, "0"))
-    .join("");
-
 export class RequestForm {
   #form = byId("request");
   #fields = this.#form.elements;
@@ -166,14 +161,16 @@ export class RequestForm {
     } catch (problem) {
       if (problem.code === "stale_path")
         this.#preview("That path has been taken meanwhile. This is the best one now.");
-      else this.#refused(problem, problem.code === "unreachable" ? request : null);
+      else this.#refused(problem, problem.maybeDone ? request : null);
     }
   }
 
   #refused(problem, retry = null) {
     const title = problem.reason
       ? `Blocked: ${REASONS[problem.reason] ?? problem.reason}`
-      : "Not done";
+      : problem.maybeDone
+        ? "No clear answer"
+        : "Not done";
     const blamed = [...(problem.nodes ?? []), ...(problem.links ?? [])];
     const words = [
       html("h3", { class: "bad" }, title),

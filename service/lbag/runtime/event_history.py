@@ -46,6 +46,11 @@ class EventHistory:
         while revision == self.newest and not self.closed:
             await self._grown.wait()
 
+    def of_call(self, name: str) -> list[bytes]:
+        """Those of a named call's events that are still kept."""
+        ending = b',"call":"%b"}' % name.encode()
+        return [line for line in self._lines.values() if line.endswith(ending)]
+
     def after(self, revision: int) -> list[bytes] | None:
         """Some of the events that follow a revision, or None if those are not kept."""
         if not self.oldest - 1 <= revision <= self.newest:

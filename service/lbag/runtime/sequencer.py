@@ -6,7 +6,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
-from contextvars import Context
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
@@ -27,6 +27,9 @@ _PROBE_SECONDS = 0.5
 
 T = TypeVar("T")
 Operation: TypeAlias = Callable[[JournaledEngine], T]
+
+call_name: ContextVar[str | None] = ContextVar("call_name", default=None)
+"""If a front end sets it, the events of its operations carry it."""
 
 log = logging.getLogger("lbag")
 
@@ -183,7 +186,7 @@ class Sequencer:
         if changes:
             if self._filling is None:
                 self._filling = self._newest = _Group()
-            self._filling.delta.add(changes, self.engine.state)
+            self._filling.delta.add(changes, self.engine.state, call_name.get())
             if self._writer is None:  # It writes for many requests, so it takes no one's id.
                 self._writer = asyncio.create_task(self._write_groups(), context=Context())
         return self._newest

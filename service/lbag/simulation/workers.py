@@ -1,5 +1,6 @@
 """Where scenarios run: on local cores, or on a Dask cluster."""
 
+import logging
 from collections.abc import Generator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import closing
@@ -47,6 +48,10 @@ def run_on_cluster(jobs: Mapping[str, Scenario], scheduler: str) -> Results:
     except (OSError, ValueError) as error:
         raise WorkersFailed(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
     with client:
+        if not client.nthreads():  # The jobs go in all the same, which makes a cluster scale up.
+            logging.getLogger("lbag").warning(
+                "the scheduler has no workers; waiting for one, as from `dask worker %s`", scheduler
+            )
         keys = {
             client.submit(_run, _packed(scenario), pure=False): key
             for key, scenario in jobs.items()
@@ -58,6 +63,7 @@ def run_on_cluster(jobs: Mapping[str, Scenario], scheduler: str) -> Results:
                 raise
             except Exception as error:
                 raise WorkersFailed(
-                    f"a run failed on the cluster ({error!r}); do its workers have this release?"
+                    f"a run failed on the cluster ({error!r}); "
+                    "do its scheduler and its workers have this release?"
                 ) from error
             yield keys[future], row

@@ -34,6 +34,8 @@ class Delta:
     next_lightpath: int = 1
     oldest_ended_at: float | None = None
     changes: list[Change] = field(default_factory=list)
+    calls: list[str | None] = field(default_factory=list)
+    """For each change, the name that a caller gave to the call that made it."""
     document: NetworkDocument | None = None
     outages: Outages | None = None
     new_lightpaths: dict[int, Lightpath] = field(default_factory=dict)
@@ -54,9 +56,10 @@ class Delta:
         delta.add([], state)
         return delta
 
-    def add(self, changes: Sequence[Change], state: State) -> None:
+    def add(self, changes: Sequence[Change], state: State, call: str | None = None) -> None:
         """Fold in the changes that led to `state`."""
         self.changes += changes
+        self.calls += [call] * len(changes)
         for change in changes:
             if isinstance(change, Connected):
                 self._put(change.connection, change.set_up)
@@ -109,8 +112,11 @@ def outages_from(rows: Iterable[tuple[str, str]]) -> Outages:
 def event_lines(delta: Delta) -> list[bytes]:
     """For each change, its event's type, a space, and its JSON."""
     lines = []
-    for revision, change in enumerate(delta.changes, delta.revision - len(delta.changes) + 1):
+    first = delta.revision - len(delta.changes) + 1
+    for revision, (change, call) in enumerate(zip(delta.changes, delta.calls, strict=True), first):
         event = describe_change(change, revision)
+        if call:
+            event["call"] = call  # Last, where `EventHistory` finds it without parsing.
         lines.append(b"%b %b" % (event["type"].encode(), as_json(event)))
     return lines
 

@@ -4,10 +4,12 @@ from typing import Annotated, Literal
 
 from fastapi import Query, Request, Response
 
+from lbag.api import replays
 from lbag.api.dispatch import ItemId, new_router, service_of
 from lbag.api.paging import PageQuery, link_filter, node_filter, page_reply
 from lbag.api.problems import documented
 from lbag.api.replies import json_reply
+from lbag.api.retries import done_once
 from lbag.api.routes.paths import SEARCH_ERRORS
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_connection
@@ -42,6 +44,7 @@ class ConnectionQuery(PageQuery):
         **documented(*CONNECT_ERRORS),
     },
 )
+@done_once(replays.connected)
 async def create_connection(request: Request, body: models.ConnectionRequest) -> Response:
     """Compute a path and commit it, in one step."""
     is_new, id, connection = await provisioning.connect(service_of(request), body)
@@ -54,6 +57,7 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
     response_model=models.Connection,
     responses=documented("not_found"),
 )
+@done_once(replays.confirmed)
 async def confirm_connection(request: Request, id: ItemId) -> Response:
     """Complete a reservation or a held move. Doing so again changes nothing.
 
@@ -64,6 +68,7 @@ async def confirm_connection(request: Request, id: ItemId) -> Response:
 
 
 @router.delete("/connections/{id:id}", status_code=204, responses=documented("not_found"))
+@done_once(replays.released)
 async def release_connection(request: Request, id: ItemId) -> Response:
     """Tear a connection down, with every lightpath that this leaves empty."""
     await provisioning.release(service_of(request), id)

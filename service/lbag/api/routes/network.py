@@ -2,10 +2,12 @@
 
 from fastapi import Request, Response
 
+from lbag.api import replays
 from lbag.api.bodies import BODY_ERRORS
 from lbag.api.dispatch import new_router, service_of
 from lbag.api.problems import documented
 from lbag.api.replies import encoded_reply
+from lbag.api.retries import done_once
 from lbag.runtime import exports
 from lbag_client.models import NetworkDocument
 
@@ -23,6 +25,7 @@ async def get_network(request: Request) -> Response:
 @router.put(
     "/network", response_model=NetworkDocument, responses=documented(*BODY_ERRORS, "network_in_use")
 )
+@done_once(replays.replaced)
 async def replace_network(request: Request, body: NetworkDocument) -> Response:
     """Replace the network document. Live connections keep their links, fibers and wavelengths."""
     await service_of(request).sequencer.write(

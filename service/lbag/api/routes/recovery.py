@@ -2,10 +2,12 @@
 
 from fastapi import Request, Response
 
+from lbag.api import replays
 from lbag.api.bodies import BODY_ERRORS
 from lbag.api.dispatch import ItemId, new_router, service_of
 from lbag.api.problems import documented
 from lbag.api.replies import encoded_reply
+from lbag.api.retries import done_once
 from lbag.runtime import recovery
 from lbag_client import models
 from lbag_client.wire.changes import LinkChange, NodeChange, ReoptimizeRequest
@@ -18,6 +20,7 @@ router = new_router("failure and repair")
     response_model=models.Reaction,
     responses=documented(*BODY_ERRORS, "not_found", "network_in_use"),
 )
+@done_once(replays.reacted)
 async def change_link(request: Request, id: ItemId, body: LinkChange) -> Response:
     """Fail or repair a link, or set its reserved wavelengths.
 
@@ -31,6 +34,7 @@ async def change_link(request: Request, id: ItemId, body: LinkChange) -> Respons
     response_model=models.Reaction,
     responses=documented(*BODY_ERRORS, "not_found"),
 )
+@done_once(replays.reacted)
 async def change_node(request: Request, id: ItemId, body: NodeChange) -> Response:
     """Fail or repair a node. While it is down, none of its links can be used."""
     return encoded_reply(await recovery.change_node(service_of(request).sequencer, id, body))

@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 from lbag.cli.options.common import JsonFlag, bad_values_as_input
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.routing import PolicyFlag
-from lbag.cli.options.service import ServiceFlags
+from lbag.cli.options.service import RETRIES_FOR_A_RESTART, ServiceFlags
 from lbag.cli.options.traffic import HoldingSecondsFlag, LoadFlag, SeedFlag, TrafficFlags
 from lbag.cli.output import note, print_json
 from lbag.cli.progress import showing_progress
@@ -19,7 +19,6 @@ from lbag_client import AsyncClient
 from lbag_client.emulator import Cuts, EmulatorReport, Signaling, run_emulator
 
 _TIMEOUT_SECONDS = 10
-_RETRIES = 80  # About a minute, which is time enough for the service to be restarted.
 
 commands = Typer()
 
@@ -69,7 +68,10 @@ def emulator(
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         async with AsyncClient(
-            service.urls, token=service.token, timeout=_TIMEOUT_SECONDS, retries=_RETRIES
+            service.urls,
+            token=service.token,
+            timeout=_TIMEOUT_SECONDS,
+            retries=RETRIES_FOR_A_RESTART,
         ) as client:
             with showing_progress(requests, "demands") as show:
                 return await run_emulator(

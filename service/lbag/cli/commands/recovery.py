@@ -32,7 +32,7 @@ def _status_command(name: str, status: models.Status, help: str) -> None:
         service: ServiceFlags,
         json: JsonFlag = False,
     ) -> None:
-        with service.client() as client:
+        with service.patient_client(repeatable=True) as client:
             change = client.set_node_status if node else client.set_link_status
             reaction = change(id, status, dry_run=dry_run)
         if json:
@@ -81,7 +81,7 @@ def reoptimize(
     json: JsonFlag = False,
 ) -> None:
     """Move connections to better paths and empty thin lightpaths, make-before-break."""
-    with service.client() as client:
+    with service.patient_client(repeatable=dry_run) as client:
         result = client.reoptimize(
             max_moves=max_moves, drain_links=drain, hold_seconds=hold_seconds, dry_run=dry_run
         )

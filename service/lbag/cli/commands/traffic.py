@@ -10,7 +10,7 @@ from typer import Exit, Typer
 from lbag.cli.options.common import JsonFlag, bad_values_as_input
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.routing import RoutingFlags
-from lbag.cli.options.service import ServiceFlags
+from lbag.cli.options.service import RETRIES_FOR_A_RESTART, ServiceFlags
 from lbag.cli.options.traffic import (
     HoldingSecondsFlag,
     LoadFlag,
@@ -43,15 +43,17 @@ def traffic(
     json: JsonFlag = False,
 ) -> None:
     """Offer the paper's random traffic to a service, report the blocking, and release it all."""
+    with service.client() as first:  # A wrong address is told at once.
+        network = LoadedNetwork(first.network())
     with (
         bad_values_as_input(),
-        service.client() as client,
+        service.client(retries=RETRIES_FOR_A_RESTART) as client,
         _stopped_by_signals() as stop,
         showing_progress(warmup + requests, "requests") as show,
     ):
         report = run_traffic(
             client,
-            traffic.model(load, LoadedNetwork(client.network())),
+            traffic.model(load, network),
             requests=requests,
             warmup=warmup,
             seed=seed,
@@ -77,6 +79,8 @@ def _stopped_by_signals() -> Iterator[Event]:
     def ask_to_stop(*_: object) -> None:
         # A handler may interrupt code that holds the event's lock, so it must not take it itself.
         Thread(target=stop.set).start()
+        # That call may be waiting for a service that is away, so another Ctrl-C breaks it off.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
     before = {
         number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)

@@ -121,9 +121,11 @@ def _describe_rerouting(change: Rerouted, revision: int) -> View:
     if status := change.status:
         kind = "link" if isinstance(status.element, Link) else "node"
         view |= {"type": f"{kind}.{'down' if status.down else 'up'}", kind: status.element.id}
+    reaction = Reaction.to(change)
     return view | {
         "connections": describe_outcomes(change.outcomes),
-        "torn_down": [lightpath.id for lightpath in Reaction.to(change).torn_down],
+        "set_up": [lightpath.id for lightpath in reaction.set_up],
+        "torn_down": [lightpath.id for lightpath in reaction.torn_down],
     }
 
 
