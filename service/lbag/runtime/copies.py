@@ -21,6 +21,7 @@ MOST_AT_ONCE = 2
 LARGEST_FOR_A_THREAD = 3_000
 _IDLE_SECONDS = 60
 _IDS_IN_A_PIECE = 1_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 500_000  # A copy has no garbage, so the usual 700 is in vain.
 
 T = TypeVar("T")
 _Operation: TypeAlias = Callable[[JournaledEngine], T]
@@ -133,7 +134,7 @@ class _Parcel(NamedTuple):
 
     def opened(self, own_code: OwnCode) -> JournaledEngine:
         def rows(pieces: list[bytes]) -> Iterator[Any]:
-            return (row for (piece,) in in_pieces(pieces, 1) for row in pickle.loads(piece))
+            return (row for piece in pieces for row in pickle.loads(piece))
 
         record = self.head._replace(
             lightpaths=(lightpath_record(*row) for row in sorted(rows(self.lightpaths))),
@@ -171,9 +172,5 @@ def _run_in_a_worker(parcel: _Parcel, job: bytes) -> Any:
     except Exception as error:
         raise _CannotBeSent(repr(error)) from None
     gc.collect()  # The copy before this one.
-    gc.disable()  # A copy has no garbage, and looking for it would double the time.
-    try:
-        engine = parcel.opened(own_code)
-    finally:
-        gc.enable()
-    return operation(engine)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    return operation(parcel.opened(own_code))
