@@ -1,7 +1,7 @@
 """The requests, replies and documents of the REST API, as pydantic models."""
 
 from lbag_client.wire.changes import Operation, Status
-from lbag_client.wire.network import Conversion, Grid, LinkSpec, NetworkDocument, NodeSpec
+from lbag_client.wire.network import Conversion, LinkSpec, NetworkDocument, NodeSpec
 from lbag_client.wire.path import Hop, OneWayPath, Path, Segment
 from lbag_client.wire.replies import (
     BatchResult,
@@ -30,6 +30,7 @@ from lbag_client.wire.requests import (
     Protection,
     ResolvedRequest,
 )
+from lbag_client.wire.spectrum import Grid, ModeSpec
 from lbag_client.wire.state import Connection, Direction, EndedId, Lightpath, Link, Node, Snapshot
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "Lightpath",
     "Link",
     "LinkSpec",
+    "ModeSpec",
     "NetworkDocument",
     "Node",
     "NodeSpec",

@@ -27,6 +27,7 @@ from lbag.grooming.policies import LPH, LR, LVH, SP, Policy
 from lbag.grooming.searches import CGSP, Exact, Layered, Overlay
 from lbag.network.equipment import Bundle, Link, Node
 from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.modes import Mode
 from lbag.routing.constraints import Constraints
 from lbag.routing.planning import Plan
 from lbag.routing.request import Request
@@ -57,6 +58,7 @@ __all__ = [
     "Lightpath",
     "Link",
     "MissingLength",
+    "Mode",
     "NetworkDocument",
     "NetworkInUse",
     "Node",

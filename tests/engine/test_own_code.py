@@ -76,13 +76,19 @@ def test_a_wavelength_that_was_not_offered_is_never_taken(answer, options):
 
 
 def test_an_assignment_that_fails_halfway_leaves_no_channel_taken():
-    engine = Engine(lbag.NetworkDocument(**document(["AB", "BC"]), max_reach_km=150))
-    answers = iter([0, 0])  # For the route that is beyond reach, and then for its first half.
+    """The path regenerates on a spur, so its first lightpath is held while the second chooses."""
+    fields = document(
+        ["SU", "UT", ("UR", {"length_km": 5})], wavelengths=4, nodes={"U": {"receivers": 0}}
+    )
+    engine, answers = (
+        Engine(lbag.NetworkDocument(**fields, duplex=True, max_reach_km=110)),
+        iter([0]),
+    )
 
     with pytest.raises(StopIteration):
-        engine.connect(Request("A", "C", 1, assignment=lambda _: next(answers)))
+        engine.connect(Request("S", "T", 1, assignment=lambda _: next(answers)))
 
-    assert {b.free_channels for link in engine.links.values() for b in link.bundles} == {2}
+    assert {b.free_channels for link in engine.links.values() for b in link.bundles} == {4}
 
 
 def test_a_snapshot_reroutes_with_the_code_that_is_passed_back(engine, caplog):
@@ -107,7 +113,7 @@ def test_without_that_code_a_snapshot_opens_whole_and_says_what_stands_in(engine
 
 def test_the_first_releases_snapshots_did_not_mark_a_policy_as_ones_own(engine):
     snapshot = engine.snapshot()
-    snapshot.connections[0].request.own_policy = None
+    snapshot.connections[0].request.own_policy = False
 
     restored = Engine.from_snapshot(snapshot, policies=[LongWay()], assignments=[last_fit])
 

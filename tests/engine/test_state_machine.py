@@ -18,7 +18,7 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_link, describe_node, describe_outcomes
 from lbag.store.rows import Delta
 from lbag.store.store import Store
-from tests.support.networks import random_network, random_request, risky_network
+from tests.support.networks import flex_network, random_network, random_request, risky_network
 from tests.support.oracle import as_json, audit_engine
 from tests.support.servers import new_state
 
@@ -27,16 +27,19 @@ options = st.fixed_dictionaries(
     {
         "policy": st.sampled_from([SP(), LPH(), LVH(), LR(0.1), lbag.Adaptive()]),
         "algorithm": st.sampled_from([Exact(), CGSP(2), Layered(), Overlay()]),
-        "assignment": st.sampled_from(["first-fit", "random", "most-used", "least-used"]),
+        "assignment": st.sampled_from(
+            ["first-fit", "random", "most-used", "least-used", "least-loss"]
+        ),
         "duration_seconds": st.none() | st.integers(1, 5),
         "hold_seconds": st.none() | st.integers(1, 3),
     }
 )
-wishes = st.fixed_dictionaries(
+requirements = st.fixed_dictionaries(
     {
         "protection": st.sampled_from(["none", "dedicated"]),
         "diversity": st.sampled_from(["link", "node", "srlg"]),
         "bidirectional": st.booleans(),
+        "grooming": st.sampled_from([True, True, False]),
         "restoration_priority": st.integers(0, 7),
         "hold_seconds": st.sampled_from([None, None, 2]),
         "constraints": st.sampled_from([None, Constraints(max_length_km=6, max_lightpaths=2)]),
@@ -57,7 +60,14 @@ class Abort(Exception):
 class Pce(RuleBasedStateMachine):
     @initialize(random=randoms)
     def start(self, random):
-        network = random.choice([random_network(random, most_nodes=5), risky_network(random)])
+        network = random.choice(
+            [
+                random_network(random, most_nodes=5),
+                risky_network(random),
+                flex_network(random, duplex=random.random() < 0.7),
+                flex_network(random, duplex=True),
+            ]
+        )
         self.folder = TemporaryDirectory()
         self.store = Store(f"{self.folder.name}/lbag.db")
         self.store.create(state := new_state(network))
@@ -66,6 +76,11 @@ class Pce(RuleBasedStateMachine):
         self.deadlines = {}  # The model: each live connection, and when its duration and hold end.
         self.quotes = []
 
+    def _request(self, random, options):
+        request = random_request(random, self.engine, **options)
+        is_the_papers = not self.engine.state.network.beyond_the_paper
+        return request if is_the_papers else replace(request, algorithm=Exact())
+
     def _connect(self, request, **given):
         with suppress(lbag.Blocked, lbag.StalePath):
             id = self.engine.connect(request, now=self.now, **given).id
@@ -73,10 +88,10 @@ class Pce(RuleBasedStateMachine):
             times = request.duration_seconds, request.hold_seconds
             self.deadlines[id] = [self.now + (seconds or inf) for seconds in times]
 
-    @rule(random=randoms, options=options | wishes, times=st.integers(1, 6))
+    @rule(random=randoms, options=options | requirements, times=st.integers(1, 6))
     def connect(self, random, options, times):
         for _ in range(times):
-            self._connect(random_request(random, self.engine, **options))
+            self._connect(self._request(random, options))
 
     @rule(random=randoms, down=st.booleans(), of_a_node=st.sampled_from([False, False, True]))
     def fail_or_repair(self, random, down, of_a_node):
@@ -120,9 +135,9 @@ class Pce(RuleBasedStateMachine):
         assert drain or mends or result.freed_lightpaths >= 0
         assert all(engine.connections[c["id"]].path for c in before["connections"] if c["path"])
 
-    @rule(random=randoms, options=options | wishes)
+    @rule(random=randoms, options=options | requirements)
     def compute(self, random, options):
-        request = random_request(random, self.engine, **options)
+        request = self._request(random, options)
         with suppress(lbag.Blocked):
             self.quotes.append((request, self.engine.compute(request)))
 
@@ -234,4 +249,4 @@ class Pce(RuleBasedStateMachine):
 
 
 TestPce = Pce.TestCase
-TestPce.settings = settings(max_examples=80, stateful_step_count=40)
+TestPce.settings = settings(max_examples=140, stateful_step_count=40)

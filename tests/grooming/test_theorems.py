@@ -51,7 +51,7 @@ def cases():
 def every_outcome_of_equation_8(route):
     def outcome(picks):
         picks = iter(picks)
-        hops = assign(route, lambda allowed, _: (members(allowed) * W)[next(picks)])
+        hops = assign(route, lambda allowed, *_: (members(allowed) * W)[next(picks)])
         return tuple(hop.wavelength for hop in hops)
 
     return set(map(outcome, product(range(W), repeat=len(route))))

@@ -13,7 +13,8 @@ from lbag import CGSP, LPH, LR, Constraints, Engine, Layered, Overlay, Request
 from lbag.routing import budget
 from tests.support.brute_force import BruteForce
 from tests.support.networks import document, engine_on, only, random_request, risky_network, stops
-from tests.support.oracle import as_json, audit_engine
+from tests.support.oracle import as_json
+from tests.support.requests import attempt, random_constraints
 
 WEIGHTS = (lambda link: 1), 0.5
 
@@ -28,37 +29,6 @@ def loaded_cases(count, reach=False):
                 engine.connect(random_request(random, engine, policy=LR(random.choice([0, 5]))))
         request = random_request(random, engine, policy=LR(0.5))
         yield random, engine, request, BruteForce(as_json(engine), request.bandwidth, WEIGHTS)
-
-
-def attempt(engine, request):
-    """The connection, audited; or the reason why there is none."""
-    try:
-        connection = engine.connect(request)
-    except lbag.Blocked as blocked:
-        return blocked.reason
-    audit_engine(engine)
-    return connection
-
-
-def random_constraints(random, engine, request):
-    others = [id for id in engine.nodes if id not in (request.source, request.destination)]
-    random.shuffle(others)
-    groups = sorted({group for link in engine.links.values() for group in link.srlgs})
-    choices = {
-        "exclude_nodes": others[:1],
-        "include_nodes": others[1 : random.randint(2, 3)],
-        "exclude_links": random.sample(list(engine.links), 1),
-        "exclude_srlgs": groups[:1],
-        "max_length_km": random.choice([2, 4, 6, 9]),
-        "max_latency_ms": random.choice([0.031, 0.045, 0.062]),
-        "max_lightpaths": random.randint(1, 2),
-    }
-    with suppress(lbag.Blocked):  # Most often, aim them at the path that would else be taken.
-        path = engine.compute(request)
-        if random.random() < 0.7:
-            choices["exclude_links"] = [random.choice(path.bundles).link.id]
-            choices["max_length_km"] = path.length_km - 1
-    return Constraints(**dict(random.sample(list(choices.items()), random.choice([1, 1, 2, 3]))))
 
 
 def test_the_optimum_under_exclusions_bounds_and_reach():

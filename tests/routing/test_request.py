@@ -24,6 +24,7 @@ UNUSUAL = {
     "diversity": {"diversity": "node"},
     "bidirectional": {"bidirectional": True},
     "restoration_priority": {"restoration_priority": 0},
+    "grooming": {"grooming": False},
 }
 
 

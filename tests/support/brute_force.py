@@ -1,4 +1,4 @@
-"""Every path there is, channel by channel, from a snapshot's JSON.
+"""Every path there is, with every choice of modes and channels, from a snapshot's JSON.
 
 Lengths and weights must be exact in floating point.
 """
@@ -10,40 +10,41 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from tests.support.oracle import can_convert, channel, directions, is_up
+from tests.support import oracle
+from tests.support.oracle import can_convert, directions, is_up
 
 
 class Walk(NamedTuple):
     nodes: tuple
     links: tuple = ()
     stops: tuple = ()
-    channels: frozenset = frozenset()
+    new: tuple = ()  # For each new lightpath, its width and its hops.
     transceivers: tuple = ()
     cost: float = 0
     km: float = 0
 
 
 class BruteForce:
-    def __init__(self, state, bandwidth, weights):
+    """A link weighs its `weights` times the width of the mode."""
+
+    def __init__(self, state, bandwidth, weights, *, grooming=True, modes=None):
         self.network, (self.link_weight, self.own_weight) = state["network"], weights
         self.nodes = {node["id"]: node for node in self.network["nodes"]}
         self.links = {link["id"]: link for link in self.network["links"] if is_up(state, link)}
-        self.lit = {channel(hop) for lightpath in state["lightpaths"] for hop in lightpath["hops"]}
-        self.usable = [
-            lp for lp in state["lightpaths"] if lp["free"] >= bandwidth and lp["state"] == "up"
+        self.lit, self.spare = set(oracle.lit_channels(state)), oracle.spare_transceivers(state)
+        self.modes = {
+            id: mode
+            for id, mode in oracle.modes(self.network).items()
+            if mode["capacity"] >= bandwidth and (not modes or id in modes)
+        }
+        self._assignable = {}
+        self.rides = [
+            (hops, self.modes[lp.get("mode")])
+            for lp in state["lightpaths"]
+            if lp["free"] >= bandwidth and lp["state"] == "up" and lp.get("mode") in self.modes
+            if grooming and lp.get("grooming", True)
+            for hops in oracle.ways_to_ride(self.network, lp)
         ]
-        self.spare = Counter(
-            {
-                (id, kind): node[kind]
-                for id, node in self.nodes.items()
-                for kind in ("transmitters", "receivers")
-            }
-        )
-        for lightpath in state["lightpaths"]:
-            self.spare.subtract(
-                [(lightpath["source"], "transmitters"), (lightpath["destination"], "receivers")]
-            )
-        self.reach = self.network["max_reach_km"] or inf
 
     def walks(self, source, destination, keep):
         """`keep` is asked about every walk so far."""
@@ -52,52 +53,92 @@ class BruteForce:
     def _from_a_stop(self, walk, destination, keep):
         at = walk.nodes[-1]
         if at == destination:
-            yield walk
+            if self._can_be_assigned(walk.new):
+                yield walk
             return
         walk = walk._replace(cost=walk.cost + self.own_weight)
-        for lightpath in self.usable:
-            if lightpath["source"] == at and lightpath["destination"] not in walk.stops:
-                ridden = walk._replace(stops=(*walk.stops, lightpath["destination"]))
-                for hop in lightpath["hops"]:
-                    ridden = self._across(ridden, self.links[hop["link"]], hop["target"])
+        for hops, mode in self.rides:
+            if hops[0]["source"] == at and hops[-1]["target"] not in walk.stops:
+                ridden = walk._replace(stops=(*walk.stops, hops[-1]["target"]))
+                for hop in hops:
+                    ridden = self._across(ridden, self.links[hop["link"]], hop["target"], mode)
                 if keep(ridden):
                     yield from self._from_a_stop(ridden, destination, keep)
         if self.spare[at, "transmitters"]:
-            lit = walk._replace(transceivers=(*walk.transceivers, (at, "transmitters")))
-            yield from self._optically(lit, (), walk.km, destination, keep)
+            for mode in self.modes.values():
+                yield from self._optically(walk, mode, (), walk.km, destination, keep)
 
-    def _optically(self, walk, arrivals, lit_at_km, destination, keep):
-        """A lightpath gains nothing by coming to a node twice on the same wavelength."""
-        at, before = walk.nodes[-1], arrivals[-1][1] if arrivals else None
-        if before is not None and self.spare[at, "receivers"] and at not in walk.stops:
+    def _optically(self, walk, mode, hops, lit_at_km, destination, keep):
+        at, so_far = walk.nodes[-1], ((mode["width"], hops),)
+        if hops and not self._can_be_assigned(so_far):
+            return
+        if hops and at not in walk.stops:
+            taken = oracle.transceivers_for(self.network, walk.stops[-1], at)
             ended = walk._replace(
-                stops=(*walk.stops, at), transceivers=(*walk.transceivers, (at, "receivers"))
+                stops=(*walk.stops, at),
+                transceivers=(*walk.transceivers, *taken),
+                new=walk.new + so_far,
             )
-            if keep(ended):
+            if self._are_spare(ended.transceivers) and keep(ended):
                 yield from self._from_a_stop(ended, destination, keep)
-        for link, w in product(self.links.values(), range(self.network["wavelengths"])):
-            if w in link["reserved_wavelengths"] or not (
-                before is None or can_convert(self.nodes[at]["conversion"], before, w)
-            ):
-                continue
-            for head in (
-                head for tail, head in directions(link) if tail == at and (head, w) not in arrivals
-            ):
-                channels = ((link["id"], at, fiber, w) for fiber in range(link["fibers"]))
-                if free := [c for c in channels if c not in self.lit and c not in walk.channels]:
-                    further = self._across(
-                        walk._replace(channels=walk.channels | {free[0]}), link, head
-                    )
-                    if further.km - lit_at_km <= self.reach and keep(further):
-                        yield from self._optically(
-                            further, (*arrivals, (head, w)), lit_at_km, destination, keep
-                        )
+        for link in self.links.values():
+            for head in (head for tail, head in directions(link) if tail == at):
+                further, onward = (
+                    self._across(walk, link, head, mode),
+                    (*hops, (link["id"], at, head)),
+                )
+                within_reach = further.km - lit_at_km <= mode["reach_km"]
+                if within_reach and not self._loops_in_vain(onward) and keep(further):
+                    yield from self._optically(further, mode, onward, lit_at_km, destination, keep)
 
-    def _across(self, walk, link, head):
+    def _loops_in_vain(self, hops):
+        """A lightpath gains nothing by coming back to a node, unless it has passed a converter."""
+        for _, node, _ in reversed(hops):
+            if node == hops[-1][2]:
+                return True
+            if self.nodes[node]["conversion"]["kind"] != "none":
+                return False
+        return False
+
+    def _can_be_assigned(self, lightpaths):
+        if lightpaths not in self._assignable:
+            hops = [(w, i > 0, hop) for w, route in lightpaths for i, hop in enumerate(route)]
+            self._assignable[lightpaths] = self._try_every_channel(hops, None, self.lit)
+        return self._assignable[lightpaths]
+
+    def _try_every_channel(self, hops, before, taken):
+        if not hops:
+            return True
+        (width, continues, (id, source, target)), *rest = hops
+        link, reserved = self.links[id], set(self.links[id]["reserved_wavelengths"])
+        for w, fiber in product(
+            range(self.network["wavelengths"] - width + 1), range(link["fibers"])
+        ):
+            if reserved.isdisjoint(range(w, w + width)) and (
+                not continues or self._converts(source, before, w)
+            ):
+                hop = {"link": id, "source": source, "target": target, "fiber": fiber}
+                channels = oracle.channels(self.network, hop | {"wavelength": w, "width": width})
+                if taken.isdisjoint(channels) and self._try_every_channel(
+                    rest, w, taken.union(channels)
+                ):
+                    return True
+        return False
+
+    def _converts(self, node, before, after):
+        conversion = self.nodes[node]["conversion"]
+        return can_convert(conversion, before, after) and (
+            not self.network.get("duplex") or can_convert(conversion, after, before)
+        )
+
+    def _are_spare(self, transceivers):
+        return all(self.spare[kind] >= count for kind, count in Counter(transceivers).items())
+
+    def _across(self, walk, link, head, mode):
         return walk._replace(
             nodes=(*walk.nodes, head),
             links=(*walk.links, link["id"]),
-            cost=walk.cost + self.link_weight(link),
+            cost=walk.cost + self.link_weight(link) * mode["width"],
             km=walk.km + link["length_km"],
         )
 
@@ -138,8 +179,7 @@ class BruteForce:
         return list({(walk.links, walk.transceivers): walk for walk in found}.values())
 
     def fit_together(self, one, other):
-        needed = Counter(one.transceivers + other.transceivers)
-        return all(self.spare[transceiver] >= count for transceiver, count in needed.items())
+        return self._are_spare(one.transceivers + other.transceivers)
 
     def risks(self, walk, diversity):
         groups = {group for link in walk.links for group in self.links[link]["srlgs"]}

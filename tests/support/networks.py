@@ -111,3 +111,49 @@ def stops(path):
 
 def wavelengths_of(path):
     return [hop.wavelength for segment in path.segments for hop in segment.hops]
+
+
+def flex_network(random, *, duplex):
+    """Small, with modes of short reach, several fibers, reserved slots and few transceivers."""
+    names, slots = "ABCDE"[: random.randint(3, 5)], random.randint(2, 5)
+    widest = random.choice([1, 2, 3, 3])
+    conversions = [
+        {},
+        {},
+        {},
+        converts("full"),
+        *[random_conversion(random, slots)] * (widest == 1),
+    ]
+    nodes = {
+        name: {
+            "transmitters": (count := random.choice([0, 1, 1, 2, 2, 3, 6])),
+            "receivers": random.choice([count, count, count, 2]),
+            **random.choice(conversions),
+        }
+        for name in names
+    }
+    chain = list(pairwise(names))
+    links = [
+        (
+            ends,
+            {
+                "id": f"link{index}",
+                "length_km": random.choice([1, 1, 2, 3]),
+                "fibers": random.choice([1, 1, 1, 2]),
+                "srlgs": ["duct"] * (random.random() < 0.2),
+                "reserved_wavelengths": [w for w in range(slots) if random.random() < 0.12],
+            },
+        )
+        for index, ends in enumerate(chain + [random.sample(names, 2) for _ in range(2)])
+    ]
+    modes = [
+        {
+            "id": f"mode{index}",
+            "gbps": random.choice([2, 3, 4]) if index else 4,
+            "width": min(slots, random.randint(1, widest)),
+            "reach_km": random.choice([2, 3, 4, 5, None]),
+        }
+        for index in range(random.randint(1, 3))
+    ]
+    fields = document(links, wavelengths=slots, nodes=nodes)
+    return NetworkDocument(**fields, unit_gbps=1, duplex=duplex, grid={"kind": "flex"}, modes=modes)

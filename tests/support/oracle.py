@@ -2,7 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from math import inf
 
 import networkx as nx
@@ -34,8 +34,51 @@ def is_up(state, link):
     return link["id"] not in state["down_links"] and ends.isdisjoint(state["down_nodes"])
 
 
-def channel(hop):
-    return hop["link"], hop["source"], hop["fiber"], hop["wavelength"]
+def channels(network, hop):
+    """Each slot that it takes, in each direction."""
+    slots = range(hop["wavelength"], hop["wavelength"] + (hop.get("width") or 1))
+    ends = [hop["source"], hop["target"]] if network.get("duplex") else [hop["source"]]
+    return [(hop["link"], end, hop["fiber"], slot) for end in ends for slot in slots]
+
+
+def lit_channels(state):
+    hops = (hop for lightpath in state["lightpaths"] for hop in lightpath["hops"])
+    return [channel for hop in hops for channel in channels(state["network"], hop)]
+
+
+def transceivers_for(network, source, destination):
+    """What a lightpath takes."""
+    ways = [(source, destination), (destination, source)][: 1 + network.get("duplex", False)]
+    return [kind for start, end in ways for kind in ((start, "transmitters"), (end, "receivers"))]
+
+
+def spare_transceivers(state):
+    network, kinds = state["network"], ("transmitters", "receivers")
+    spare = Counter({(node["id"], kind): node[kind] for node in network["nodes"] for kind in kinds})
+    for lightpath in state["lightpaths"]:
+        spare.subtract(transceivers_for(network, lightpath["source"], lightpath["destination"]))
+    return spare
+
+
+def modes(network):
+    """By id. A network without any has one, whose id is None."""
+    unit, most_km = Fraction(str(network["unit_gbps"])), network.get("max_reach_km") or inf
+    return {
+        mode["id"]: {
+            "capacity": int(Fraction(str(mode["gbps"])) / unit),
+            "width": mode["width"],
+            "reach_km": min(mode.get("reach_km") or inf, most_km),
+        }
+        for mode in network.get("modes") or ()
+    } or {None: {"capacity": network["capacity"], "width": 1, "reach_km": most_km}}
+
+
+def backward(hops):
+    return [hop | {"source": hop["target"], "target": hop["source"]} for hop in reversed(hops)]
+
+
+def ways_to_ride(network, lightpath):
+    return [lightpath["hops"], backward(lightpath["hops"])][: 1 + network.get("duplex", False)]
 
 
 def policy_weights(policy, alpha=1):
@@ -53,7 +96,7 @@ def layered_graph(state, bandwidth, weights, *, full_conversion=False, transceiv
     network, (link_weight, own_weight) = state["network"], weights
     links = {link["id"]: link for link in network["links"]}
     layers = range(network["wavelengths"])
-    lit = {channel(hop) for lightpath in state["lightpaths"] for hop in lightpath["hops"]}
+    lit = set(lit_channels(state))
     starts = Counter(lightpath["source"] for lightpath in state["lightpaths"])
     ends = Counter(lightpath["destination"] for lightpath in state["lightpaths"])
     graph = nx.MultiDiGraph()
@@ -126,10 +169,10 @@ def audit(state):
     lightpaths = {lightpath["id"]: lightpath for lightpath in state["lightpaths"]}
     assert len(lightpaths) == len(state["lightpaths"])
 
-    channels = [channel(hop) for lightpath in lightpaths.values() for hop in lightpath["hops"]]
-    assert len(channels) == len(set(channels)), "a channel is used twice"
+    lit = lit_channels(state)
+    assert len(lit) == len(set(lit)), "a channel is used twice"
     for lightpath in lightpaths.values():
-        hops = lightpath["hops"]
+        hops, mode = lightpath["hops"], modes(network)[lightpath.get("mode")]
         assert lightpath["source"] == hops[0]["source"]
         assert lightpath["destination"] == hops[-1]["target"]
         for hop in hops:
@@ -137,17 +180,17 @@ def audit(state):
             assert (hop["source"], hop["target"]) in directions(link)
             assert is_up(state, link)
             assert 0 <= hop["fiber"] < link["fibers"]
-            assert 0 <= hop["wavelength"] < network["wavelengths"]
-            assert hop["wavelength"] not in link["reserved_wavelengths"]
-        if reach := network.get("max_reach_km"):
-            assert sum(links[hop["link"]]["length_km"] for hop in hops) <= reach + 1e-9
-        for before, after in pairwise(hops):
+            assert (hop.get("width") or 1) == mode["width"]
+            for *_, slot in channels(network, hop):
+                assert 0 <= slot < network["wavelengths"]
+                assert slot not in link["reserved_wavelengths"]
+        if mode["reach_km"] < inf:
+            assert sum(links[hop["link"]]["length_km"] for hop in hops) <= mode["reach_km"] + 1e-9
+        for before, after in chain(*map(pairwise, ways_to_ride(network, lightpath))):
             assert before["target"] == after["source"]
             conversion = nodes[after["source"]]["conversion"]
             assert can_convert(conversion, before["wavelength"], after["wavelength"])
-    for end, kind in (("source", "transmitters"), ("destination", "receivers")):
-        for node, used in Counter(lightpath[end] for lightpath in lightpaths.values()).items():
-            assert used <= nodes[node][kind]
+    assert min(spare_transceivers(state).values()) >= 0
 
     carried = Counter()
     for connection in state["connections"]:
@@ -156,14 +199,19 @@ def audit(state):
         for which in ("pending_path", "backup", "path"):
             unconfirmed = which == "pending_path" or connection["state"] == "reserved"
             for segment in (s for way in ways(connection[which]) for s in way["segments"]):
-                assert segment["hops"] == lightpaths[segment["lightpath"]]["hops"]
+                lightpath = lightpaths[segment["lightpath"]]
+                assert segment["hops"] in ways_to_ride(network, lightpath)
+                assert segment.get("mode") == lightpath.get("mode")
+                if not connection["request"].get("grooming", True):
+                    assert lightpath["connections"] == [connection["id"]]
                 held[segment["lightpath"]] = "pending" if segment["new"] and unconfirmed else "up"
         for id, expected in held.items():
             carried[id] += connection["bandwidth"]
             assert lightpaths[id]["state"] == expected
     for id, lightpath in lightpaths.items():
-        assert 0 < carried[id] <= network["capacity"]
-        assert lightpath["free"] == network["capacity"] - carried[id]
+        capacity = modes(network)[lightpath.get("mode")]["capacity"]
+        assert 0 < carried[id] <= capacity
+        assert lightpath["free"] == capacity - carried[id]
 
 
 def ways(path):
@@ -191,6 +239,9 @@ def audit_connection(connection, network, links):
             assert [node for node in nodes if node in included] == included
             km, count = way["length_km"] or 0, len(way["segments"])
             assert count <= wishes.get("max_lightpaths", inf)
+            assert all(
+                s.get("mode") in wishes.get("modes", [s.get("mode")]) for s in way["segments"]
+            )
             assert km <= wishes.get("max_length_km", inf)
             latency_ms = km * 0.0049 + count * network["lightpath_delay_ms"]
             assert latency_ms <= wishes.get("max_latency_ms", inf)
@@ -205,7 +256,7 @@ def audit_engine(engine):
     """The snapshot passes the audit, and the engine's own books say the same as it does."""
     state = as_json(engine)
     audit(state)
-    lit = {channel(hop) for lightpath in state["lightpaths"] for hop in lightpath["hops"]}
+    lit = set(lit_channels(state))
     for spec in state["network"]["links"]:
         usable = set(range(state["network"]["wavelengths"])) - set(spec["reserved_wavelengths"])
         for bundle in engine.links[spec["id"]].bundles:
@@ -216,11 +267,10 @@ def audit_engine(engine):
             ]
             assert bundle.free == sum(1 << w for w in set(free)) * is_up(state, spec)
             assert bundle.free_channels == len(free)
+    spare = spare_transceivers(state)
     for id, node in engine.nodes.items():
-        starts = sum(lightpath["source"] == id for lightpath in state["lightpaths"])
-        ends = sum(lightpath["destination"] == id for lightpath in state["lightpaths"])
-        assert node.free_transmitters == node.transmitters - starts
-        assert node.free_receivers == node.receivers - ends
+        assert node.free_transmitters == spare[id, "transmitters"]
+        assert node.free_receivers == spare[id, "receivers"]
 
 
 def as_json(engine):

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, NoReturn, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic.fields import FieldInfo
 from pydantic_core import PydanticCustomError
 
 MAX_ID_LENGTH = 200
@@ -37,15 +38,28 @@ class Returnable(Strict, Reply):
     """Something the service answers and takes back. It is strict only as part of a request."""
 
 
+def unless_used(default: Any = None, **options: Any) -> Any:
+    """A field that is left out while it has its default, since an earlier release refuses it."""
+    return Field(default=default, exclude_if=lambda value: value == default, **options)
+
+
 def as_received(value: object) -> Any:
     """Plain data that keeps the fields of a later release, which `model_dump` would drop."""
     if isinstance(value, BaseModel):
         # A list that was not given can have been appended to since.
-        kept = value.model_fields_set
-        return {name: as_received(item) for name, item in value if name in kept or item is not None}
+        kept, fields = value.model_fields_set, type(value).model_fields
+        return {
+            name: as_received(item)
+            for name, item in value
+            if (name in kept or item is not None) and not _is_unused(fields.get(name), item)
+        }
     if isinstance(value, dict):
         return {name: as_received(item) for name, item in value.items()}
     return list(map(as_received, value)) if isinstance(value, list | tuple) else value
+
+
+def _is_unused(field: FieldInfo | None, value: object) -> bool:
+    return bool(field and field.exclude_if and field.exclude_if(value))
 
 
 def refuse(field: str, message: str) -> NoReturn:

@@ -5,13 +5,14 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from lbag_client.wire.base import Id, Strict, refuse
-from lbag_client.wire.network import MAX_WAVELENGTHS, Wavelength
+from lbag_client.wire.network import Wavelength
 from lbag_client.wire.requests import (
     MAX_DURATION_SECONDS,
     SEATTLE_TO_PRINCETON,
     ConnectionRequest,
     PathRequest,
 )
+from lbag_client.wire.spectrum import MAX_WAVELENGTHS
 
 MAX_OPERATIONS = 10_000
 MAX_MOVES = 10_000

@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from lbag_client.wire.base import MAX_ID_LENGTH, Id, Strict, refuse
+from lbag_client.wire.base import MAX_ID_LENGTH, Id, Strict, refuse, unless_used
+from lbag_client.wire.spectrum import MAX_WAVELENGTHS, Grid, ModeSpec
 
 MAX_NODES = 5_000
 MAX_LINKS = 50_000
-MAX_WAVELENGTHS = 1_024
 MAX_FIBERS = 1_000
 MAX_COUNT = 1_000_000
-GRID_ANCHOR_GHZ = 193_100
-_GRID_SPACINGS_GHZ = (100, 50, 25, 12.5)
+MAX_MODES = 64
 
 Wavelength = Annotated[int, Field(ge=0, lt=MAX_WAVELENGTHS)]
 WavelengthPair = Annotated[list[Wavelength], Field(min_length=2, max_length=2)]
@@ -79,23 +78,8 @@ class LinkSpec(Strict):
     """Never used, on any fiber or in either direction."""
 
 
-class Grid(Strict):
-    """Where the wavelengths lie on the fixed DWDM grid of ITU-T G.694.1."""
-
-    kind: Literal["fixed"] = "fixed"
-    spacing_ghz: float = Field(default=50, ge=12.5, le=100)
-    """100, 50, 25 or 12.5."""
-    first_frequency_thz: float = Field(default=191.3, ge=100, le=300)
-    """That of wavelength 0, from which they rise."""
-
-    @model_validator(mode="after")
-    def _on_the_itu_grid(self) -> Self:
-        if self.spacing_ghz not in _GRID_SPACINGS_GHZ:
-            refuse("spacing_ghz", "must be 100, 50, 25 or 12.5")
-        steps = (self.first_frequency_thz * 1000 - GRID_ANCHOR_GHZ) / self.spacing_ghz
-        if abs(steps - round(steps)) > 1e-6:
-            refuse("first_frequency_thz", "must be a whole number of spacings from 193.1 THz")
-        return self
+def _without_default(schema: dict[str, Any]) -> None:
+    del schema["default"]
 
 
 class NetworkDocument(Strict):
@@ -120,12 +104,18 @@ class NetworkDocument(Strict):
 
     name: Id = "network"
     wavelengths: int = Field(ge=1, le=MAX_WAVELENGTHS)
-    """On each fiber, numbered from 0."""
-    capacity: int = Field(ge=1, le=MAX_COUNT)
-    """Grooming units on a wavelength. Bandwidth is counted in these units."""
+    """On each fiber, numbered from 0. On a flex grid, these are its slots."""
+    capacity: int = Field(default=0, ge=1, le=MAX_COUNT, json_schema_extra=_without_default)
+    """Grooming units on a wavelength. Bandwidth is counted in these units. It is required unless
+    there are `modes`, and with them it is always set to what the fastest carries."""
     unit_gbps: float = Field(default=0.15552, ge=1e-6, le=1e6)
     """What a unit is. The default is OC-3."""
     grid: Grid | None = None
+    duplex: bool = unless_used(False)
+    """Every lightpath runs both ways, on the same fibers and wavelengths, and takes a transmitter
+    and a receiver at each end. Every connection is then two-way."""
+    modes: list[ModeSpec] | None = unless_used(min_length=1, max_length=MAX_MODES, fail_fast=True)
+    """What the transceivers can be set to."""
     max_reach_km: float | None = Field(default=None, gt=0, le=1_000_000)
     """The longest lightpath. A longer route is regenerated at a node with free transceivers."""
     lightpath_delay_ms: float = Field(default=0.01, ge=0, le=1_000)
@@ -147,23 +137,62 @@ class NetworkDocument(Strict):
                 refuse(
                     f"links[{index}].target", f"the link both starts and ends at {link.source!r}"
                 )
+            if self.duplex and not link.bidirectional:
+                refuse(
+                    f"links[{index}].bidirectional",
+                    f"a duplex network has no one-way links, and the one from {link.source!r} "
+                    f"to {link.target!r} is",
+                )
             self._check_wavelengths(
                 f"links[{index}].reserved_wavelengths", link.reserved_wavelengths
             )
         self.links = _with_ids(self.links, _unique_ids("links", self.links))
-        if self.max_reach_km is not None:
+        self._check_modes()
+        self._check_reach()
+        return self
+
+    def _check_modes(self) -> None:
+        if not self.modes:
+            if not self.capacity:
+                refuse("capacity", "field required, unless there are modes")
+            return
+        _unique_ids("modes", self.modes)
+        for index, mode in enumerate(self.modes):
+            at, wide = f"modes[{index}]", f"{mode.id!r} takes {mode.width} slots"
+            if mode.width > self.wavelengths:
+                refuse(f"{at}.width", f"{wide}, and the band has only {self.wavelengths}")
+            if mode.width > 1 and self.grid and self.grid.kind == "fixed":
+                refuse(f"{at}.width", f"{wide}, which needs a flex grid")
+            if not 1 <= (units := mode.units(self.unit_gbps)) <= MAX_COUNT:
+                refuse(
+                    f"{at}.gbps",
+                    f"{mode.id!r} carries {units} units of {self.unit_gbps:g} Gb/s, "
+                    f"and must carry from 1 to {MAX_COUNT}",
+                )
+        self.capacity = max(mode.units(self.unit_gbps) for mode in self.modes)
+        if any(mode.width > 1 for mode in self.modes):
+            for index, node in enumerate(self.nodes):
+                if node.conversion.kind not in ("none", "full"):
+                    refuse(
+                        f"nodes[{index}].conversion.kind",
+                        "with modes wider than one slot, it must be 'none' or 'full'",
+                    )
+
+    def _check_reach(self) -> None:
+        reaches = {f"modes[{i}].reach_km": mode.reach_km for i, mode in enumerate(self.modes or ())}
+        limited = [at for at, km in ({"max_reach_km": self.max_reach_km} | reaches).items() if km]
+        if limited:
             placed = {node.id for node in self.nodes if node.latitude is not None}
             for link in self.links:
                 if link.length_km is None and not placed >= {link.source, link.target}:
-                    refuse("max_reach_km", f"it needs the length of link {link.id!r}")
-        return self
+                    refuse(limited[0], f"it needs the length of link {link.id!r}")
 
     def _check_wavelengths(self, field: str, wavelengths: list[int]) -> None:
         if wavelengths and (highest := max(wavelengths)) >= self.wavelengths:
             refuse(field, f"no wavelength {highest}: they run from 0 to {self.wavelengths - 1}")
 
 
-def _unique_ids(field: str, items: Iterable[NodeSpec | LinkSpec]) -> set[str]:
+def _unique_ids(field: str, items: Iterable[NodeSpec | LinkSpec | ModeSpec]) -> set[str]:
     seen: set[str] = set()
     for index, item in enumerate(items):
         if item.id in seen:

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from lbag_client.wire.base import Id, Returnable
+from lbag_client.wire.base import Id, Returnable, unless_used
 
 EXAMPLE_PATH: dict[str, Any] = {
     "cost": 2,
@@ -31,17 +31,24 @@ EXAMPLE_PATH: dict[str, Any] = {
 
 
 class Hop(Returnable):
-    """One wavelength of one fiber, in one direction of a link."""
+    """A wavelength, or adjacent slots, of one fiber, in one direction of a link."""
 
     link: Id
     source: Id
     target: Id
     fiber: int = Field(ge=0)
     wavelength: int = Field(ge=0)
+    """The lowest of its slots."""
+    width: int | None = unless_used(ge=1)
+    """How many slots it takes, if the network has `modes` or a flex grid."""
     frequency_thz: float | None = None
-    """Its ITU-T G.694.1 frequency, if the network has a `grid`."""
+    """Its ITU-T G.694.1 center frequency, if the network has a `grid`."""
     label: int | None = None
-    """Its 32-bit RFC 6205 label, if the network has a `grid`."""
+    """Its 32-bit RFC 6205 label, if the network has a fixed `grid`."""
+    n: int | None = unless_used()
+    """On a flex grid: its center is 193.1 THz plus n times 6.25 GHz."""
+    m: int | None = unless_used()
+    """On a flex grid: it is m times 12.5 GHz wide."""
 
 
 class Segment(Returnable):
@@ -53,6 +60,8 @@ class Segment(Returnable):
     """Whether the lightpath is set up for this path."""
     source: Id
     destination: Id
+    mode: Id | None = unless_used()
+    """That of the lightpath, if the network has `modes`."""
     hops: list[Hop] = Field(min_length=1, fail_fast=True)
 
 
@@ -74,4 +83,4 @@ class Path(OneWayPath):
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE_PATH]})
 
     reverse: OneWayPath | None = None
-    """Over the same links."""
+    """Over the same links. On a duplex network it is the mirror image."""

@@ -5,8 +5,8 @@ from typing import Any, Literal, Self, TypedDict
 
 from pydantic import ConfigDict, Field, model_validator
 
-from lbag_client.wire.base import Id, Reply, Strict, refuse
-from lbag_client.wire.network import MAX_COUNT, MAX_LINKS, MAX_NODES
+from lbag_client.wire.base import Id, Reply, Strict, refuse, unless_used
+from lbag_client.wire.network import MAX_COUNT, MAX_LINKS, MAX_MODES, MAX_NODES
 from lbag_client.wire.path import Path
 
 MAX_ALPHA = 1_000_000
@@ -19,7 +19,7 @@ LAST_PRIORITY = 7
 
 PolicyName = Literal["sp", "lph", "lvh", "lr", "adaptive"]
 AlgorithmName = Literal["exact", "cgsp", "layered", "overlay"]
-AssignmentName = Literal["first-fit", "random", "most-used", "least-used"]
+AssignmentName = Literal["first-fit", "random", "most-used", "least-used", "least-loss"]
 Protection = Literal["none", "dedicated"]
 Diversity = Literal["link", "node", "srlg"]
 
@@ -62,6 +62,8 @@ class Constraints(Strict):
     max_lightpaths: int | None = Field(default=None, ge=1, le=MAX_COUNT)
     disjoint_from: list[Id] = Field(default_factory=list, max_length=1_000, fail_fast=True)
     """Live connections, with which to share nothing of the request's `diversity`."""
+    modes: list[Id] | None = unless_used(min_length=1, max_length=MAX_MODES, fail_fast=True)
+    """Only these of the network's modes, on existing lightpaths too."""
 
 
 class Traffic(Routing):
@@ -71,8 +73,8 @@ class Traffic(Routing):
     destination: Id
     bandwidth: int | None = Field(default=None, ge=1, le=MAX_COUNT)
     """In grooming units, up to the network's `capacity`."""
-    rate: str | None = Field(default=None, max_length=32, examples=["OC-12", "STM-4", "2.5G"])
-    """A SONET, SDH or OTN name, or a bit rate, which is rounded up to whole units."""
+    rate: str | None = Field(default=None, max_length=32, examples=["100GE", "ODU2", "OC-12"])
+    """An Ethernet, OTN, SONET or SDH name, or a bit rate, which is rounded up to whole units."""
     constraints: Constraints | None = None
     protection: Protection = "none"
     """`dedicated` also holds a disjoint backup path."""
@@ -82,6 +84,8 @@ class Traffic(Routing):
     """Both directions over the same links, or neither."""
     restoration_priority: int = Field(default=DEFAULT_PRIORITY, ge=0, le=LAST_PRIORITY)
     """After a failure, 0 is restored first."""
+    grooming: bool = unless_used(True)
+    """False asks for a wavelength service: new lightpaths, which carry nothing else."""
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
@@ -125,14 +129,14 @@ class ResolvedRequest(Reply):
     destination: str
     bandwidth: int
     policy: str
-    own_policy: bool | None = None
+    own_policy: bool = unless_used(False)
     """True if `policy` names code that the service was started with, and not a built-in one."""
     alpha: float | None = None
     algorithm: str
     k: int | None = None
     dpp: bool | None = None
     assignment: str
-    own_assignment: bool | None = None
+    own_assignment: bool = unless_used(False)
     """Likewise, for `assignment`."""
     duration_seconds: float | None = None
     hold_seconds: float | None = None
@@ -141,6 +145,7 @@ class ResolvedRequest(Reply):
     diversity: str = "link"
     bidirectional: bool = False
     restoration_priority: int = DEFAULT_PRIORITY
+    grooming: bool = unless_used(True)
 
 
 class RoutingOptions(TypedDict, total=False):
@@ -159,6 +164,7 @@ class TrafficOptions(RoutingOptions, total=False):
     diversity: Diversity | None
     bidirectional: bool | None
     restoration_priority: int | None
+    grooming: bool | None
 
 
 class PathOptions(TrafficOptions, total=False):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 
-from lbag_client.wire.base import Id, Reply
+from lbag_client.wire.base import Id, Reply, unless_used
 from lbag_client.wire.network import Conversion, NetworkDocument
 from lbag_client.wire.path import EXAMPLE_PATH, Hop, Path
 from lbag_client.wire.requests import ResolvedRequest
@@ -76,12 +76,16 @@ class Lightpath(Reply):
     id: str
     source: str
     destination: str
+    mode: str | None = unless_used()
+    """If the network has `modes`."""
     hops: list[Hop]
     capacity: int
     free: int
     """Units that no connection uses."""
     state: str = Field(examples=["up", "pending"])
     """An open set. Nothing more is groomed onto one that is `pending`."""
+    grooming: bool = unless_used(True)
+    """False if it belongs to a wavelength service, and takes no other connection."""
     connections: list[str]
     """The ids of the connections that ride it."""
 
@@ -137,7 +141,8 @@ class EndedId(Reply):
 class Snapshot(Reply):
     """The whole state at one revision: all that `lbag state restore` needs."""
 
-    format: int = Field(examples=[1])
+    format: int = Field(examples=[1, 2])
+    """The oldest format that can hold this state."""
     revision: int = Field(ge=0, lt=2**53)
     network: NetworkDocument
     lightpaths: list[Lightpath]

@@ -45,7 +45,8 @@ _KINDS = {
         409,
         "The network cannot carry the request. `reason` is `no_route`, `search_limit`, "
         "`budget_exhausted`, `no_disjoint_path`, `constraints`, `reach`, "
-        "`wavelength_continuity`, `transceivers` or `wavelengths`, and more may be added.",
+        "`wavelength_continuity`, `fragmentation`, `transceivers` or `wavelengths`, and more may "
+        "be added.",
         "no path from 'Seattle' to 'Princeton': no transmitter is free at 'Seattle'",
         {"reason": "transceivers", "nodes": ["Seattle"], "links": []},
     ),

@@ -42,7 +42,9 @@ class CodeLoader:
         """What an option names. A name that is not code is left for the engine to look up."""
         return self._own_policy(value) if names_code(value) else cast(PolicyName, value)
 
-    def assignment(self, value: str) -> Assignment:
+    def assignment(self, value: str | None) -> Assignment | None:
+        if value is None:
+            return None
         if names_code(value):
             return self._own_assignment(value)
         if value not in ASSIGNMENTS:

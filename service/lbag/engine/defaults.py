@@ -1,7 +1,10 @@
 """From a request on the wire to the engine's, with the server's settings filled in."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
+from math import ceil
+from operator import attrgetter
 
 from lbag.engine.own_code import POLICIES, OwnCode
 from lbag.errors import InvalidInput, listed
@@ -9,11 +12,11 @@ from lbag.grooming.assignment import Assignment
 from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import ALGORITHMS, CGSP, Algorithm
-from lbag.network.rates import units_for
+from lbag.network.rates import gbps_of, units_for, units_on
 from lbag.routing.constraints import UNCONSTRAINED, Constraints
 from lbag.routing.request import Request
 from lbag_client import models
-from lbag_client.models import AlgorithmName, PolicyName
+from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.wire.requests import Traffic
 
 _ROUTING_FIELDS = frozenset(("policy", "alpha", "algorithm", "k", "dpp"))
@@ -32,7 +35,8 @@ class Defaults:
     algorithm: AlgorithmName = "exact"
     k: int = CGSP.k
     dpp: bool = CGSP.dpp
-    assignment: Assignment = DEFAULT_ASSIGNMENT
+    assignment: Assignment | None = None
+    """None goes by the network."""
 
     @property
     def own_code(self) -> OwnCode:
@@ -72,12 +76,16 @@ class Defaults:
         else:
             options["policy"] = self.policy_for(asked.policy, asked.alpha)
             options["algorithm"] = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
-        options["assignment"] = asked.assignment or self.assignment
+        options["assignment"] = asked.assignment or self.assignment or usual_assignment(network)
         if asked.constraints:
             constraints = Constraints(**dict(asked.constraints))
             options["constraints"] = None if constraints == UNCONSTRAINED else constraints
         bandwidth = asked.bandwidth or _bandwidth_of(asked.rate or "", network)
         return Request(asked.source, asked.destination, bandwidth, **options)
+
+
+def usual_assignment(network: models.NetworkDocument) -> AssignmentName:
+    return "least-loss" if network.grid and network.grid.kind == "flex" else DEFAULT_ASSIGNMENT
 
 
 @lru_cache(maxsize=64)
@@ -98,7 +106,15 @@ def algorithm_named(name: str, k: int = CGSP.k, dpp: bool = CGSP.dpp) -> Algorit
 
 def _bandwidth_of(rate: str, network: models.NetworkDocument) -> int:
     units = units_for(rate, network.unit_gbps)
-    if units > network.capacity:
+    if network.modes:
+        gbps, fastest = gbps_of(rate) or Fraction(), max(network.modes, key=attrgetter("gbps"))
+        units = ceil(units_on(network, gbps))
+        if units > network.capacity:
+            raise InvalidInput(
+                "rate",
+                f"no mode carries {rate!r}; the fastest, {fastest.id!r}, has {fastest.gbps:g} Gb/s",
+            )
+    elif units > network.capacity:
         raise InvalidInput(
             "rate", f"{rate!r} takes {units} units, and a wavelength carries {network.capacity}"
         )

@@ -288,7 +288,9 @@ class Engine:
         if constraints is not None:
             if not isinstance(constraints, Constraints):
                 raise InvalidInput("constraints", f"must be Constraints(...), not {constraints!r}")
-            constraints.check_on(state.network, request.source, request.destination)
+            constraints.check_on(
+                state.network, request.source, request.destination, request.bandwidth
+            )
             for id in constraints.disjoint_from:
                 if id not in state.connections:
                     raise InvalidInput(

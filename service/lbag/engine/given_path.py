@@ -10,11 +10,12 @@ from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.weights import Weights, cost_of
-from lbag.network.admission import DoesNotFit, admit, hop_records
-from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.admission import DoesNotFit, admit, hop_records, mode_named
+from lbag.network.lightpath import Hop, Lightpath, overlap
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.routing.compliance import check_backup, check_path
-from lbag.routing.request import Request
+from lbag.routing.request import Request, as_asked
 from lbag.routing.risks import spare, transceivers_of
 from lbag_client import models
 
@@ -26,7 +27,7 @@ def checked_paths(
     state: State, request: Request, path: GivenPath, backup: GivenPath | None
 ) -> tuple[Path, Path | None]:
     """The given paths on the present network, ready to commit. Raises `StalePath`."""
-    network, (weights, _) = state.network, state.groomer.pricing(request.policy)
+    network, (weights, _) = state.network, state.groomer.pricing(request.policy, request.grooming)
     avoid = apart_from(state.connections, request, state.revision + 1)
     paths: list[Path] = []
     for field, given in (("path", path), ("backup", backup)):
@@ -34,7 +35,14 @@ def checked_paths(
             continue
         ends = request.source, request.destination
         checked = _checked_way(network, weights, request.bandwidth, ends, given, field)
-        if given.reverse:
+        if network.duplex:
+            checked = as_asked(checked, request, network)
+            if given.reverse and not same_channels(given.reverse, checked.reverse):
+                raise StalePath(
+                    f"{field}.reverse: on a duplex network it is the path's mirror image, "
+                    "and goes only with a bidirectional request"
+                )
+        elif given.reverse:
             checked.reverse = _checked_way(
                 network, weights, request.bandwidth, ends[::-1], given.reverse, f"{field}.reverse"
             )
@@ -43,7 +51,7 @@ def checked_paths(
             if paths:
                 check_backup(request, paths[0], checked)
             paths.append(checked)
-            for transceiver, taken in transceivers_of(paths).items():
+            for transceiver, taken in transceivers_of(network, paths).items():
                 if spare(network, transceiver, taken) < 0:
                     raise DoesNotFit(f"node {transceiver[1]!r} has too few {transceiver[0]}s free")
     return paths[0], paths[1] if backup else None
@@ -81,9 +89,19 @@ def same_channels(one: Path | models.OneWayPath, other: Path | None) -> bool:
         return False
     first, second = ([hop_records(s.hops) for s in path.segments] for path in (one, other))
     reverse = getattr(one, "reverse", None)
-    return first == second and (
-        same_channels(reverse, other.reverse) if reverse else not other.reverse
-    )
+    if first != second or not all(map(_could_be_in_the_mode_of, one.segments, other.segments)):
+        return False
+    if reverse:
+        return same_channels(reverse, other.reverse)
+    return len(other.both_ways) == len(other.segments)
+
+
+def _could_be_in_the_mode_of(given: _GivenSegment, segment: Segment) -> bool:
+    return _mode_id(given) in (None, segment.mode.id)
+
+
+def _mode_id(given: _GivenSegment) -> str | None:
+    return given.mode.id if isinstance(given.mode, Mode) else given.mode
 
 
 def check_chain(source: str, destination: str, segments: list[Segment]) -> None:
@@ -112,30 +130,37 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
     if given.new != (lightpath_id is None):
         raise DoesNotFit("a segment is either new or names a lightpath")
     if lightpath_id is None:
-        segment = Segment(None, True, admit(network, hop_records(given.hops)))
+        only_one = network.modes[0].id if len(network.modes) == 1 else None
+        mode = mode_named(network, _mode_id(given) or only_one)
+        if mode.capacity < bandwidth:
+            raise DoesNotFit(f"mode {mode.id!r} carries only {mode.capacity} units")
+        segment = Segment(None, True, admit(network, hop_records(given.hops), mode), mode)
     else:
         lightpath = network.lightpath(lightpath_id)
         if lightpath is None:
             raise DoesNotFit(f"there is no lightpath {lightpath_id!r}")
-        if hop_records(lightpath.hops) != hop_records(given.hops):
+        start = lightpath.head if given.source == lightpath.destination else lightpath.tail
+        segment = Segment.riding(lightpath, start)
+        if hop_records(segment.hops) != hop_records(given.hops):
             raise DoesNotFit(f"lightpath {lightpath_id!r} has other hops")
+        if not _could_be_in_the_mode_of(given, segment):
+            raise DoesNotFit(f"lightpath {lightpath_id!r} has another mode")
         if lightpath.pending:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:
             raise DoesNotFit(f"lightpath {lightpath_id!r} has only {lightpath.free} units free")
-        segment = Segment(lightpath, False, lightpath.hops)
     if (given.source, given.destination) != (segment.source, segment.destination):
         raise DoesNotFit(f"its hops lead from {segment.source!r} to {segment.destination!r}")
     given_hops: Sequence[Hop | models.Hop] = given.hops
     for was, hop in zip(given_hops, segment.hops, strict=True):
-        if was.frequency_thz not in (None, hop.frequency_thz) or was.label not in (None, hop.label):
-            raise DoesNotFit(f"wavelength {hop.wavelength} has another frequency or label")
+        if was.width not in (None, hop.width):
+            raise DoesNotFit(f"its mode takes {hop.width} slots, and a hop has {was.width}")
+        for name in ("frequency_thz", "label", "n", "m"):
+            if getattr(was, name) not in (None, getattr(hop, name)):
+                raise DoesNotFit(f"wavelength {hop.wavelength} has another frequency or label")
     return segment
 
 
 def _check_channels_differ(segments: list[Segment]) -> None:
-    taken = set()
-    for hop in (hop for segment in segments if segment.new for hop in segment.hops):
-        if (channel := (hop.bundle, hop.fiber, hop.wavelength)) in taken:
-            raise DoesNotFit(f"it takes wavelength {hop.wavelength} of link {hop.link!r} twice")
-        taken.add(channel)
+    if hop := overlap(hop for segment in segments if segment.new for hop in segment.hops):
+        raise DoesNotFit(f"it takes wavelength {hop.wavelength} of link {hop.link!r} twice")

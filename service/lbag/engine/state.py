@@ -104,7 +104,9 @@ class State:
         for segment in connection.segments:
             lightpath = segment.lightpath
             if lightpath is None:
-                lightpath = Lightpath(self.next_lightpath, segment.hops, network.capacity)
+                lightpath = Lightpath(
+                    self.next_lightpath, segment.hops, segment.mode, connection.request.grooming
+                )
                 self.next_lightpath += 1
                 network.set_up(lightpath)
                 segment.lightpath = lightpath

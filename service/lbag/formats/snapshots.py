@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from lbag.engine.records.snapshots import check_format
+from lbag.engine.records.formats import check_format
 from lbag.formats.parsing.text import blaming, decode, read_bytes
 from lbag.formats.reading import Notes
 from lbag_client.models import Snapshot

@@ -12,6 +12,7 @@ from lbag.grooming.policies import Policy
 from lbag.grooming.weights import NEW_LIGHTPATH, STEP, Weights, packed
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Lightpath
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 
 _NEW_HOP = 0.15
@@ -20,6 +21,8 @@ _RIDE = 0.24
 _LEAST_SHARE = 0.2
 _SHARE_OF_EXTRA_TIME = 0.65
 _HELD_TRANSCEIVER = 0.7
+_FORGONE_SPECTRUM = 0.1
+_FORGONE_TRANSCEIVERS = 1.0
 
 
 def _channel_price(free: int) -> float:
@@ -28,6 +31,12 @@ def _channel_price(free: int) -> float:
 
 def _transceiver_price(free: int) -> float:
     return 2.1 * pow(max(free, 1), -0.9)
+
+
+def _forgone_room(mode: Mode, free_transmitters: int) -> float:
+    """The room that a slower mode lacks, later traffic must find on further lightpaths."""
+    further = _FORGONE_SPECTRUM + _FORGONE_TRANSCEIVERS * _transceiver_price(free_transmitters)
+    return (1 - mode.share_of_fastest) * further
 
 
 def _share(riders: int) -> float:
@@ -43,20 +52,28 @@ def _share(riders: int) -> float:
 class Adaptive(Policy):
     """The fewer wavelengths or transceivers are free somewhere, the more one of them weighs."""
 
+    _new_hop = _NEW_HOP
+
     def wavelength(self, bundle: Bundle) -> float:
-        return _NEW_HOP + _channel_price(bundle.free_channels)
+        return self._new_hop + _channel_price(bundle.free_channels)
+
+    def extra_slot(self, bundle: Bundle) -> float:
+        return _channel_price(bundle.free_channels)
+
+    def transceiver_mode(self, node: Node, mode: Mode) -> float:
+        return _forgone_room(mode, node.usable_transmitters)
 
     def transmitter(self, node: Node) -> float:
-        return _transceiver_price(node.free_transmitters)
+        return _transceiver_price(node.usable_transmitters)
 
     def receiver(self, node: Node) -> float:
-        return _transceiver_price(node.free_receivers)
+        return _transceiver_price(node.usable_receivers)
 
     def lightpath(self, lightpath: Lightpath) -> float:
         """A share of what its resources would fetch if it gave them back."""
         bundles = [hop.bundle for hop in lightpath.hops]
-        ends = bundles[0].source.free_transmitters, bundles[-1].target.free_receivers
-        held = sum(_channel_price(bundle.free_channels + 1) for bundle in bundles)
+        ends = bundles[0].source.usable_transmitters, bundles[-1].target.usable_receivers
+        held = lightpath.mode.width * sum(_channel_price(b.free_channels + 1) for b in bundles)
         held += _HELD_TRANSCEIVER * sum(_transceiver_price(free + 1) for free in ends)
         return _RIDE + _RIDDEN_HOP * len(bundles) + _share(len(lightpath.connections)) * held
 
@@ -65,11 +82,39 @@ class Adaptive(Policy):
 
 
 @dataclass(frozen=True)
+class AdaptiveWithoutGrooming(Adaptive):
+    """For a wavelength service, which can neither ride a lightpath nor leave room on one."""
+
+    _new_hop = 0
+
+    def transceiver_mode(self, node: Node, mode: Mode) -> float:
+        return 0
+
+    def lower_bound(self) -> Policy:
+        return _FloorWithoutGrooming()
+
+
+@dataclass(frozen=True)
+class _FloorWithoutGrooming(Policy, static=True):
+    def wavelength(self, bundle: Bundle) -> float:
+        return _channel_price(bundle.channels)
+
+    def transmitter(self, node: Node) -> float:
+        return _transceiver_price(node.transmitters)
+
+    def receiver(self, node: Node) -> float:
+        return _transceiver_price(node.receivers)
+
+
+@dataclass(frozen=True)
 class _Floor(Policy, static=True):
     """The lesser of a new lightpath's weights and an existing one's, with everything free."""
 
     def wavelength(self, bundle: Bundle) -> float:
-        return _RIDDEN_HOP + _LEAST_SHARE * _channel_price(bundle.channels)
+        return _RIDDEN_HOP + self.extra_slot(bundle)
+
+    def extra_slot(self, bundle: Bundle) -> float:
+        return _LEAST_SHARE * _channel_price(bundle.channels)
 
     def transmitter(self, node: Node) -> float:
         return min(_RIDE / 2, _transceiver_price(node.transmitters))
@@ -83,12 +128,13 @@ class AdaptiveWeights(Weights):
 
     least_lightpath = packed(_RIDE + _RIDDEN_HOP)
 
-    def __init__(self, network: Network) -> None:
-        super().__init__(network, Adaptive())
-        self._network = network
+    def __init__(self, network: Network, policy: Adaptive) -> None:
+        super().__init__(network, policy)
+        self._new_hop = policy._new_hop
         self.transmitter = self._transmitter = [0] * len(network.nodes)
         self.receiver = self._receiver = [0] * len(network.nodes)
         self.wavelength = self._wavelength = [0] * len(network.bundles)
+        self.extra_slot = self._extra_slot = [0] * len(network.bundles)
         self.bundles_from = self._edges = [
             [(bundle, bundle.target.index, 0) for bundle in bundles]
             for bundles in network.bundles_from
@@ -108,25 +154,37 @@ class AdaptiveWeights(Weights):
     def resources_changed(self, lightpath: Lightpath) -> None:
         for hop in lightpath.hops:
             self._price_bundle(hop.bundle)
+            if hop.bundle.twin:
+                self._price_bundle(hop.bundle.twin)
         self._price_ends(lightpath.tail, lightpath.head)
+        if self._network.duplex:
+            self._price_ends(lightpath.head, lightpath.tail)
         self.stamp = object()
 
     def riders_changed(self, lightpath: Lightpath) -> None:
         lightpath.weighed_by = None
 
     def lightpath(self, lightpath: Lightpath) -> int:
-        held = self._held_transmitter[lightpath.tail] + self._held_receiver[lightpath.head]
-        held_channel, hops = self._held_channel, lightpath.hops
+        held, held_channel, hops = 0.0, self._held_channel, lightpath.hops
         for hop in hops:
             held += held_channel[hop.bundle.index]
+        held *= lightpath.mode.width
+        held += self._held_transmitter[lightpath.tail] + self._held_receiver[lightpath.head]
         cost = _RIDE + _RIDDEN_HOP * len(hops) + _share(len(lightpath.connections)) * held
         lightpath.weight = weight = packed(cost) + (len(hops) + 1) * STEP
         lightpath.weighed_by = self.stamp
         return weight
 
+    def is_no_heavier(self, mode: Mode, other: Mode) -> bool:
+        leaves_room = type(self.policy) is Adaptive
+        return mode.rank < other.rank and (mode.capacity >= other.capacity or not leaves_room)
+
     def _price_bundle(self, bundle: Bundle) -> None:
-        weight, self._held_channel[bundle.index] = _channel_weights(bundle.free_channels)
-        self._wavelength[bundle.index] = weight
+        index = bundle.index
+        weight, self._extra_slot[index], self._held_channel[index] = _channel_weights(
+            bundle.free_channels, self._new_hop
+        )
+        self._wavelength[index] = weight
         self._edges[bundle.source.index][self._place[bundle]] = bundle, bundle.target.index, weight
 
     def _price_ends(self, tail: int, head: int) -> None:
@@ -137,9 +195,10 @@ class AdaptiveWeights(Weights):
 
 
 @lru_cache(maxsize=4096)
-def _channel_weights(free: int) -> tuple[int, float]:
-    """A wavelength edge's weight, and what a channel counts for in a lightpath that holds it."""
-    return packed(_NEW_HOP + _channel_price(free)) + STEP, _channel_price(free + 1)
+def _channel_weights(free: int, new_hop: float) -> tuple[int, int, float]:
+    """The weights of a first slot and a further one, and the price of one that is held."""
+    price = _channel_price(free)
+    return packed(new_hop + price) + STEP, packed(price), _channel_price(free + 1)
 
 
 @lru_cache(maxsize=4096)

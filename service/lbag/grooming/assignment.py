@@ -6,6 +6,7 @@ from random import Random
 from typing import TypeAlias, get_args
 
 from lbag.errors import InvalidInput
+from lbag.grooming.least_loss import LeastLoss
 from lbag.network.equipment import Bundle
 from lbag.network.network import Network
 from lbag.network.wavelengths import WavelengthSet, lowest, members
@@ -19,7 +20,8 @@ class WavelengthChoice:
     """What a wavelength assignment of your own is given. It returns one of the `wavelengths`."""
 
     wavelengths: Sequence[int]
-    """Those that the new lightpath can take, in rising order."""
+    """Those that the new lightpath can take, in rising order: each the lowest of `width` slots."""
+    width: int
     route: Sequence[Bundle]
     """The links that it crosses, each in its direction of travel."""
     use: Sequence[int]
@@ -30,8 +32,8 @@ class WavelengthChoice:
 
 OwnAssignment: TypeAlias = Callable[[WavelengthChoice], int]
 Assignment: TypeAlias = AssignmentName | OwnAssignment
-Chooser: TypeAlias = Callable[[WavelengthSet, Sequence[Bundle]], int]
-"""Picks one of a set of wavelengths, for a new lightpath over a route."""
+Chooser: TypeAlias = Callable[[WavelengthSet, Sequence[Bundle], int], int]
+"""Picks one of a set of wavelengths, for a new lightpath over a route and of a width."""
 
 
 def assignment_name(assignment: Assignment) -> str:
@@ -42,25 +44,32 @@ def assignment_name(assignment: Assignment) -> str:
 
 def heuristics(network: Network, random: Random) -> dict[str, Chooser]:
     """Each by its name. Use is counted over the whole network, and a tie goes to the lowest."""
-    use = network.wavelength_use.__getitem__
+    use = network.wavelength_use
+
+    def used(width: int) -> Callable[[int], int]:
+        return use.__getitem__ if width == 1 else lambda slot: sum(use[slot : slot + width])
+
     return {
-        "first-fit": lambda candidates, _: (candidates & -candidates).bit_length() - 1,
-        "random": lambda candidates, _: random.choice(members(candidates)),
-        "most-used": lambda candidates, _: max(members(candidates), key=use),
-        "least-used": lambda candidates, _: min(members(candidates), key=use),
+        "first-fit": lambda free, route, width: (free & -free).bit_length() - 1,
+        "random": lambda free, route, width: random.choice(members(free)),
+        "most-used": lambda free, route, width: max(members(free), key=used(width)),
+        "least-used": lambda free, route, width: min(members(free), key=used(width)),
+        "least-loss": LeastLoss(network).choose,
     }
 
 
 def asking(assignment: OwnAssignment, network: Network, random: Random) -> Chooser:
     """Its answer is checked, so that no mistake in it can book a channel twice."""
 
-    def choose(candidates: WavelengthSet, route: Sequence[Bundle]) -> int:
+    def choose(candidates: WavelengthSet, route: Sequence[Bundle], width: int) -> int:
         if candidates.bit_count() == 1:
             return lowest(candidates)
         allowed = tuple(members(candidates))
         use = tuple(network.wavelength_use)
         chosen = assignment(
-            WavelengthChoice(wavelengths=allowed, route=tuple(route), use=use, random=random)
+            WavelengthChoice(
+                wavelengths=allowed, width=width, route=tuple(route), use=use, random=random
+            )
         )
         if chosen not in allowed:
             raise InvalidInput(

@@ -6,14 +6,25 @@ from typing import Self, TypeAlias
 
 from lbag.network.conversion import NO_CONVERSION
 from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Lightpath
+from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.network.wavelengths import WavelengthSet
 
 Converter: TypeAlias = Callable[[WavelengthSet], WavelengthSet]
 
-Leg: TypeAlias = Lightpath | list[Bundle]
-"""An existing lightpath, or the bundles that a new one would cross."""
+
+@dataclass(slots=True)
+class NewLightpath:
+    """One that a route would set up, before its wavelengths are assigned."""
+
+    mode: Mode
+    bundles: list[Bundle]
+    fixed: dict[int, Hop] | None = None
+    """By their index in `bundles`: hops whose channels the search has had to choose itself."""
+
+
+Leg: TypeAlias = Lightpath | NewLightpath
 
 Route: TypeAlias = tuple[int, list[Leg]]
 """A path's total weight and its legs, before wavelengths are assigned."""
@@ -29,6 +40,8 @@ class AuxiliaryGraph:
     """
 
     spectrum: WavelengthSet
+    modes: Sequence[Mode]
+    duplex: bool
     lightpaths_from: Sequence[Sequence[Lightpath]]
     free_transmitters: Sequence[int]
     free_receivers: Sequence[int]
@@ -38,6 +51,8 @@ class AuxiliaryGraph:
     def of(cls, network: Network) -> Self:
         return cls(
             network.spectrum,
+            network.modes,
+            network.duplex,
             network.lightpaths_from,
             network.free.transmitters,
             network.free.receivers,

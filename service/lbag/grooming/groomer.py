@@ -6,12 +6,12 @@ from random import Random
 from typing import TypeAlias
 
 from lbag.errors import InvalidInput
-from lbag.grooming.adaptive import Adaptive, AdaptiveWeights
+from lbag.grooming.adaptive import Adaptive, AdaptiveWeights, AdaptiveWithoutGrooming
 from lbag.grooming.assignment import Chooser, asking, heuristics
-from lbag.grooming.continuity import assign, segments_together, share_a_bundle
+from lbag.grooming.continuity import segments_apart, segments_of
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.lower_bounds import Bounds
-from lbag.grooming.path import Path, Segment
+from lbag.grooming.path import Path
 from lbag.grooming.plain_request import PlainRequest
 from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.grooming.searches import Query
@@ -56,33 +56,26 @@ class Groomer:
         weight, legs = route
         optimal = request.algorithm.optimal
         # A best route never needs a channel twice: see `Exact`.
-        if not optimal and len(legs) > 1 and share_a_bundle(legs):
-            together = segments_together(legs, self.heuristic(request))
-            return Path(cost_of(weight), optimal, together) if together else None
-        segments, choose = [], None
-        for leg in legs:
-            if isinstance(leg, list):
-                choose = choose or self.heuristic(request)
-                segments.append(Segment(None, True, assign(leg, choose)))
-            else:
-                segments.append(Segment(leg, False, leg.hops))
-        return Path(cost_of(weight), optimal, segments)
+        assign = segments_apart if optimal else segments_of
+        segments = assign(query.source, legs, self.heuristic(request))
+        return Path(cost_of(weight), optimal, segments) if segments else None
 
     def heuristic(self, request: PlainRequest) -> Chooser:
         assignment = request.assignment
-        if assignment == "random" or callable(assignment):
-            self._random.seed(self._seed())
-        if callable(assignment):
-            return asking(assignment, self.network, self._random)
-        return self._heuristics[assignment]
+        if isinstance(assignment, str) and assignment != "random":
+            return self._heuristics[assignment]
+        self._random.seed(self._seed())
+        if isinstance(assignment, str):
+            return self._heuristics[assignment]
+        return asking(assignment, self.network, self._random)
 
     def keeps_weights_of(self, policy: Policy) -> bool:
         return policy.static or type(policy) is Adaptive
 
-    def pricing(self, policy: Policy) -> Pricing:
+    def pricing(self, policy: Policy, grooming: bool = True) -> Pricing:
         """A policy's weights as they are now, and its bounds if it has any."""
         if type(policy) is Adaptive:
-            return self._adaptive
+            return self._adaptive if grooming else self._adaptive_without_grooming
         for kept in self._kept:
             if kept[0].policy is policy or kept[0].policy == policy:
                 return kept
@@ -94,7 +87,12 @@ class Groomer:
 
     @cached_property
     def _adaptive(self) -> Pricing:
-        weights = AdaptiveWeights(self.network)
+        weights = AdaptiveWeights(self.network, Adaptive())
+        return weights, self._bounds(weights)
+
+    @cached_property
+    def _adaptive_without_grooming(self) -> Pricing:
+        weights = AdaptiveWeights(self.network, AdaptiveWithoutGrooming())
         return weights, self._bounds(weights)
 
     def _bounds(self, weights: Weights) -> Bounds | None:

@@ -1,13 +1,11 @@
 """Lower bounds on the weight still to come, which aim A*."""
 
 from collections.abc import Sequence
-from heapq import heappop, heappush
 from typing import TypeAlias
 
-from lbag.grooming.weights import NEW_LIGHTPATH, UNREACHED, Weights
+from lbag.grooming.weights import NEW_LIGHTPATH, Weights
+from lbag.network.distances import Distances, make_room_in
 from lbag.network.network import Network
-
-_MOST_ENTRIES = 1_000_000  # About 100 MB; every destination of a 1,000-node network fits.
 
 Bound: TypeAlias = tuple[Sequence[int], Sequence[int]]
 """By node index: the least weight to the destination from the virtual and the physical node."""
@@ -22,22 +20,29 @@ class Bounds(dict[int, Bound]):
     """For each destination, on first use: distances over the bare topology under static weights.
 
     Whatever is in use, a path crosses links and needs one more lightpath to leave a virtual node,
-    so these are consistent bounds until the network is replaced.
+    so these are consistent bounds until the network is replaced. They hold for lightpaths that are
+    at least `width` slots wide.
     """
 
-    def __init__(self, network: Network, weights: Weights) -> None:
-        self._edges_into: list[list[tuple[int, int]]] = [[] for _ in network.nodes]
-        for bundle in network.bundles:
-            edge = bundle.source.index, weights.wavelength[bundle.index]
-            self._edges_into[bundle.target.index].append(edge)
+    def __init__(self, network: Network, weights: Weights, width: int = 1) -> None:
+        self._network, self._weights = network, weights
+        self._distances = Distances(network.bundles_into, link_weights(network, weights, width))
         # The next lightpath may exist already, so it does not count as new.
         self._departures = [weights.transmitter[n.index] - NEW_LIGHTPATH for n in network.nodes]
-        self._arrivals = weights.receiver
+        self._arrivals = [weights.receiver[node.index] for node in network.nodes]
+        self.regeneration = min(self._arrivals) + min(self._departures)
+        """The least that one more lightpath adds."""
+        self._by_width: dict[int, Bounds] = {}
+
+    def at_width(self, width: int) -> "Bounds":
+        if width > 1 and width not in self._by_width:
+            self._by_width[width] = Bounds(self._network, self._weights, width)
+        return self._by_width.get(width, self)
 
     def __missing__(self, destination: int) -> Bound:
-        if len(self) * len(self._departures) >= _MOST_ENTRIES:
-            del self[next(iter(self))]
-        physical = self._distances_to(destination)
+        make_room_in(self, len(self._departures))
+        arrival = self._arrivals[destination]
+        physical = [distance + arrival for distance in self._distances.to(destination)]
         virtual = [
             ahead + departure for ahead, departure in zip(physical, self._departures, strict=True)
         ]
@@ -45,15 +50,8 @@ class Bounds(dict[int, Bound]):
         self[destination] = virtual, physical
         return virtual, physical
 
-    def _distances_to(self, destination: int) -> list[int]:
-        distances = [UNREACHED] * len(self._departures)
-        distances[destination] = self._arrivals[destination]
-        queue = [(distances[destination], destination)]
-        while queue:
-            distance, node = heappop(queue)
-            if distance == distances[node]:
-                for tail, weight in self._edges_into[node]:
-                    if distance + weight < distances[tail]:
-                        distances[tail] = distance + weight
-                        heappush(queue, (distance + weight, tail))
-        return distances
+
+def link_weights(network: Network, weights: Weights, width: int) -> list[int]:
+    """By bundle index, for a new lightpath of this width."""
+    first, further, extra = weights.wavelength, weights.extra_slot, width - 1
+    return [first[index] + extra * further[index] for index in range(len(network.bundles))]

@@ -1,9 +1,11 @@
 """A route with its wavelengths assigned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.lightpath import Hop, Lightpath, mirrored
+from lbag.network.modes import Mode
 
 
 @dataclass(slots=True)
@@ -13,6 +15,12 @@ class Segment:
     lightpath: Lightpath | None
     new: bool
     hops: tuple[Hop, ...]
+    mode: Mode = None  # type: ignore[assignment]  # Only a caller's own segment may leave it out.
+
+    @classmethod
+    def riding(cls, lightpath: Lightpath, node: int, new: bool = False) -> Self:
+        """From the end with this node index."""
+        return cls(lightpath, new, lightpath.hops_from(node), lightpath.mode)
 
     @property
     def source(self) -> str:
@@ -35,6 +43,7 @@ class Path:
 
     @property
     def both_ways(self) -> list[Segment]:
+        """Every segment that holds something."""
         return self.segments + self.reverse.segments if self.reverse else self.segments
 
     @property
@@ -57,3 +66,25 @@ class Path:
                     return None
                 total += length_km
         return round(total, 9)
+
+
+class MirroredPath(Path):
+    """A bidirectional path on a duplex network, whose way back rides the very same lightpaths."""
+
+    __slots__ = ()
+
+    @property
+    def reverse(self) -> Path:
+        segments = [replace(s, hops=mirrored(s.hops)) for s in reversed(self.segments)]
+        return Path(self.cost, self.optimal, segments)
+
+    @reverse.setter
+    def reverse(self, _: Path | None) -> None:
+        """It always follows the way there."""
+
+    @property
+    def both_ways(self) -> list[Segment]:
+        return self.segments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cost, self.optimal, self.segments)

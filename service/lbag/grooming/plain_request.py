@@ -33,9 +33,10 @@ class PlainRequest:
         if source is destination:
             raise InvalidInput("destination", f"{source.id!r} is the source too")
         if type(self.bandwidth) is not int or not 1 <= self.bandwidth <= network.capacity:
+            carrier = "the fastest mode" if network.document.modes else "a wavelength"
             raise InvalidInput(
                 "bandwidth",
-                f"must be a whole number from 1 to the capacity of a wavelength, "
+                f"must be a whole number from 1 to the capacity of {carrier}, "
                 f"{network.capacity}, not {self.bandwidth!r}",
             )
         if self.assignment not in ASSIGNMENTS and not callable(self.assignment):

@@ -6,6 +6,7 @@ from typing import ClassVar
 from lbag.errors import InvalidInput
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Lightpath
+from lbag.network.modes import Mode
 from lbag_client.wire.requests import MAX_ALPHA
 
 
@@ -29,6 +30,14 @@ class Policy:
         """The weight of one more wavelength on a link, in one direction."""
         return 0
 
+    def extra_slot(self, bundle: Bundle) -> float:
+        """What each slot beyond the first adds on a link: by default, as much as the first."""
+        return self.wavelength(bundle)
+
+    def transceiver_mode(self, node: Node, mode: Mode) -> float:
+        """What it adds to start a new lightpath at a node in this mode, apart from its slots."""
+        return 0
+
     def transmitter(self, node: Node) -> float:
         """The weight of starting a new lightpath at a node."""
         return 0
@@ -39,9 +48,12 @@ class Policy:
 
     def lightpath(self, lightpath: Lightpath) -> float:
         """The weight of an existing lightpath: by default, that of a new one on the same route."""
-        bundles = [hop.bundle for hop in lightpath.hops]
-        ends = self.transmitter(bundles[0].source) + self.receiver(bundles[-1].target)
-        return ends + sum(map(self.wavelength, bundles))
+        bundles, mode = [hop.bundle for hop in lightpath.hops], lightpath.mode
+        start, end = bundles[0].source, bundles[-1].target
+        weight = self.transmitter(start) + self.receiver(end) + sum(map(self.wavelength, bundles))
+        if mode.width > 1:
+            weight += (mode.width - 1) * sum(map(self.extra_slot, bundles))
+        return weight + self.transceiver_mode(start, mode)
 
     def lower_bound(self) -> "Policy | None":
         """A static policy that weighs no edge more than this one ever does, to aim A* with.
@@ -62,6 +74,9 @@ class SP(Policy, static=True):
 
     def wavelength(self, bundle: Bundle) -> float:
         return bundle.length_km
+
+    def extra_slot(self, bundle: Bundle) -> float:
+        return 0
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Protocol, TypeAlias
 
-from lbag.network.lightpath import Hop
+from lbag.network.lightpath import Hop, overlap
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 
 HopRecord: TypeAlias = tuple[str, str, str, int, int]
@@ -35,27 +36,42 @@ def hop_records(hops: Sequence[HopLike]) -> list[HopRecord]:
     return [(hop.link, hop.source, hop.target, hop.fiber, hop.wavelength) for hop in hops]
 
 
-def admit(network: Network, records: Sequence[HopRecord]) -> tuple[Hop, ...]:
+def mode_named(network: Network, id: str | None) -> Mode:
+    """Raises `DoesNotFit`."""
+    if id not in network.mode_by_id:
+        raise DoesNotFit(f"there is no mode {id!r}" if id else "a lightpath names no mode")
+    return network.mode_by_id[id]
+
+
+def admit(network: Network, records: Sequence[HopRecord], mode: Mode) -> tuple[Hop, ...]:
     """The hops of a lightpath that could be set up now. Raises `DoesNotFit`."""
-    hops = tuple(_free_channel(network, *record) for record in records)
+    hops = tuple(_free_channel(network, *record, mode.width) for record in records)
     if not hops:
         raise DoesNotFit("a lightpath has no hops")
     for before, after in pairwise(hops):
         _check_passage(before, after)
-    if len({(hop.bundle, hop.fiber, hop.wavelength) for hop in hops}) < len(hops):
+    if overlap(hops):
         raise DoesNotFit("a lightpath takes the same wavelength of one fiber twice")
-    if not network.reaches(hops):
-        raise DoesNotFit("a lightpath is longer than max_reach_km")
+    if not mode.reach.covers(hop.bundle for hop in hops):
+        limit = "max_reach_km" if mode.id is None else f"the reach of mode {mode.id!r}"
+        raise DoesNotFit(f"a lightpath is longer than {limit}")
     source, destination = hops[0].bundle.source, hops[-1].bundle.target
-    if not source.free_transmitters:
-        raise DoesNotFit(f"node {source.id!r} has no free transmitter")
-    if not destination.free_receivers:
-        raise DoesNotFit(f"node {destination.id!r} has no free receiver")
+    starts, ends = ("transceiver",) * 2 if network.duplex else ("transmitter", "receiver")
+    if not source.usable_transmitters:
+        raise DoesNotFit(f"node {source.id!r} has no free {starts}")
+    if not destination.usable_receivers:
+        raise DoesNotFit(f"node {destination.id!r} has no free {ends}")
     return hops
 
 
 def _free_channel(
-    network: Network, link_id: str, source: str, target: str, fiber: int, wavelength: int
+    network: Network,
+    link_id: str,
+    source: str,
+    target: str,
+    fiber: int,
+    wavelength: int,
+    width: int,
 ) -> Hop:
     link = network.links.get(link_id)
     if link is None:
@@ -69,13 +85,14 @@ def _free_channel(
         raise DoesNotFit(f"link {link_id!r}, or a node at its end, is down")
     if not 0 <= fiber < bundle.fibers:
         raise DoesNotFit(f"link {link_id!r} has no fiber {fiber}")
-    if not 0 <= wavelength < network.document.wavelengths:
-        raise DoesNotFit(f"link {link_id!r} has no wavelength {wavelength}")
-    if not bundle.usable >> wavelength & 1:
-        raise DoesNotFit(f"wavelength {wavelength} of link {link_id!r} is reserved")
-    if bundle.is_lit(fiber, wavelength):
-        raise DoesNotFit(f"wavelength {wavelength} of link {link_id!r}, fiber {fiber}, is in use")
-    return Hop(bundle, fiber, wavelength)
+    for slot in range(wavelength, wavelength + width):
+        if not 0 <= slot < network.document.wavelengths:
+            raise DoesNotFit(f"link {link_id!r} has no wavelength {slot}")
+        if not bundle.usable >> slot & 1:
+            raise DoesNotFit(f"wavelength {slot} of link {link_id!r} is reserved")
+        if bundle.is_lit(fiber, slot):
+            raise DoesNotFit(f"wavelength {slot} of link {link_id!r}, fiber {fiber}, is in use")
+    return Hop(bundle, fiber, wavelength, width)
 
 
 def _check_passage(before: Hop, after: Hop) -> None:

@@ -65,11 +65,17 @@ def _image(table: dict[int, WavelengthSet], wavelengths: WavelengthSet) -> Wavel
 NO_CONVERSION = Conversion()
 
 
-def conversion_from(spec: models.Conversion, wavelength_count: int) -> Conversion:
+def conversion_from(
+    spec: models.Conversion, wavelength_count: int, duplex: bool = False
+) -> Conversion:
+    """A duplex lightpath can use only those of a table's conversions that work both ways."""
     if spec.kind == "full":
         return FullConversion(first_n(wavelength_count))
     if spec.range:
         return LimitedConversion(first_n(wavelength_count), spec.range)
-    if spec.pairs:
-        return TableConversion(spec.pairs)
+    pairs = {(before, after) for before, after in spec.pairs or ()}
+    if duplex:
+        pairs &= {(after, before) for before, after in pairs}
+    if pairs:
+        return TableConversion(pairs)
     return NO_CONVERSION

@@ -2,18 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import and_
+from typing import Self
 
 from lbag.errors import MissingLength
 from lbag.network.conversion import Conversion
-from lbag.network.wavelengths import WavelengthSet, set_of
+from lbag.network.grid import Frequencies
+from lbag.network.wavelengths import WavelengthSet, run_of, starts_of_runs
+from lbag_client.models import NodeSpec
 
 
 @dataclass(slots=True)
 class TransceiverPools:
-    """Free transceivers by node index: plain lists, because the searches read them."""
+    """How many more lightpaths can start and end at each node, by its index.
+
+    A duplex lightpath takes a transmitter and a receiver at each end, so the two lists are then
+    one and the same, and count pairs. They are plain lists because the searches read them.
+    """
 
     transmitters: list[int]
     receivers: list[int]
+
+    @classmethod
+    def of(cls, nodes: Sequence[NodeSpec], duplex: bool) -> Self:
+        if duplex:
+            pairs = [min(node.transmitters, node.receivers) for node in nodes]
+            return cls(pairs, pairs)
+        return cls([node.transmitters for node in nodes], [node.receivers for node in nodes])
+
+    @property
+    def are_pairs(self) -> bool:
+        return self.transmitters is self.receivers
+
+    def copy(self) -> Self:
+        transmitters = self.transmitters.copy()
+        return type(self)(transmitters, transmitters if self.are_pairs else self.receivers.copy())
 
 
 @dataclass(slots=True, eq=False)
@@ -29,12 +53,24 @@ class Node:
     down: bool = False
 
     @property
-    def free_transmitters(self) -> int:
+    def usable_transmitters(self) -> int:
+        """The free ones, less any that a duplex network has no receiver to pair with."""
         return self._free.transmitters[self.index]
 
     @property
-    def free_receivers(self) -> int:
+    def usable_receivers(self) -> int:
         return self._free.receivers[self.index]
+
+    @property
+    def free_transmitters(self) -> int:
+        return self.usable_transmitters + self._unpaired(self.transmitters - self.receivers)
+
+    @property
+    def free_receivers(self) -> int:
+        return self.usable_receivers + self._unpaired(self.receivers - self.transmitters)
+
+    def _unpaired(self, surplus: int) -> int:
+        return surplus if surplus > 0 and self._free.are_pairs else 0
 
 
 @dataclass(slots=True, eq=False)
@@ -44,18 +80,34 @@ class Link:
     id: str
     index: int
     length_km: float | None
-    grid: Sequence[tuple[float, int]] = field(repr=False)
+    grid: Frequencies = field(repr=False)
     srlgs: Sequence[str] = field(repr=False)
     bundles: list["Bundle"] = field(default_factory=list, repr=False)
     down: bool = False
 
 
+class Starts(dict[int, WavelengthSet]):
+    """For each width, on first use: the slots from which so many in a row are free on one fiber."""
+
+    __slots__ = ("_bundle",)
+
+    def __init__(self, bundle: "Bundle") -> None:
+        self._bundle = bundle
+
+    def __missing__(self, width: int) -> WavelengthSet:
+        starts = 0
+        for free in self._bundle.free_on_each_fiber():
+            starts |= starts_of_runs(free, width)
+        self[width] = starts
+        return starts
+
+
 class Bundle:
-    """The fibers of a link in one direction. A channel is one wavelength of one fiber."""
+    """The fibers of a link in one direction. A channel is one wavelength, or slot, of one fiber."""
 
     __slots__ = (
-        "_all_fibers",
         "_lit",
+        "_working",
         "channels",
         "fibers",
         "free",
@@ -64,7 +116,9 @@ class Bundle:
         "link",
         "opposite",
         "source",
+        "starts",
         "target",
+        "twin",
         "usable",
     )
 
@@ -76,12 +130,13 @@ class Bundle:
         self.source = source
         self.target = target
         self.opposite: Bundle | None = None
+        self.twin: Bundle | None = None  # The opposite one, if it shares this one's spectrum.
         self.fibers = fibers
-        self.usable = usable
+        self.usable = self._working = usable
         self.free = usable  # W_a: free on at least one fiber.
+        self.starts = Starts(self)
         self.channels = self.free_channels = fibers * usable.bit_count()
-        self._all_fibers = (1 << fibers) - 1
-        self._lit: dict[int, int] = {}  # For each wavelength, a bit set of the fibers that use it.
+        self._lit: list[WavelengthSet] = [0]  # For each fiber, up to the last that has been used.
 
     def __repr__(self) -> str:
         return f"Bundle({self.link.id!r}, {self.source.id!r} to {self.target.id!r})"
@@ -97,25 +152,51 @@ class Bundle:
     def down(self) -> bool:
         return self.link.down or self.source.down or self.target.down
 
+    @property
+    def spectrum_holder(self) -> "Bundle":
+        """The same for two bundles exactly if they compete for channels."""
+        return self.link.bundles[0] if self.twin else self
+
+    def share_spectrum_with(self, opposite: "Bundle") -> None:
+        """What is lit in one direction is then lit in the other. That is all that duplex means."""
+        self.twin, opposite.twin = opposite, self
+        opposite._lit, opposite.starts = self._lit, self.starts
+
     def follow_status(self) -> None:
         """With no wavelength free, a bundle that is down is passed over by every search."""
-        full = set_of(w for w, fibers in self._lit.items() if fibers == self._all_fibers)
-        self.free = 0 if self.down else self.usable & ~full
+        self._working = 0 if self.down else self.usable
+        self._toggle(0, 0, 0)
 
-    def is_lit(self, fiber: int, wavelength: int) -> bool:
-        return bool(self._lit.get(wavelength, 0) >> fiber & 1)
+    def free_on_each_fiber(self) -> list[WavelengthSet]:
+        """Of the fibers that have never been used, only the first."""
+        working = self._working
+        return [working & ~lit for lit in self._lit] + [working] * (len(self._lit) < self.fibers)
 
-    def first_free_fiber(self, wavelength: int) -> int:
-        lit = self._lit.get(wavelength, 0)
-        return (~lit & (lit + 1)).bit_length() - 1 if lit else 0
+    def is_lit(self, fiber: int, wavelength: int, width: int = 1) -> bool:
+        """Whether any of these slots is."""
+        return fiber < len(self._lit) and bool(self._lit[fiber] & run_of(width, wavelength))
 
-    def take(self, fiber: int, wavelength: int) -> None:
-        lit = self._lit[wavelength] = self._lit.get(wavelength, 0) | 1 << fiber
-        if lit == self._all_fibers:
-            self.free ^= 1 << wavelength
-        self.free_channels -= 1
+    def first_free_fiber(self, wavelength: int, width: int = 1) -> int:
+        fiber = 0
+        while self.fibers > 1 and self.is_lit(fiber, wavelength, width):
+            fiber += 1
+        return fiber
 
-    def give_back(self, fiber: int, wavelength: int) -> None:
-        self._lit[wavelength] ^= 1 << fiber
-        self.free |= 1 << wavelength
-        self.free_channels += 1
+    def take(self, fiber: int, wavelength: int, width: int = 1) -> None:
+        if fiber >= len(self._lit):
+            self._lit += [0] * (fiber + 1 - len(self._lit))
+        self._toggle(fiber, ((1 << width) - 1) << wavelength, -width)
+
+    def give_back(self, fiber: int, wavelength: int, width: int = 1) -> None:
+        self._toggle(fiber, ((1 << width) - 1) << wavelength, width)
+
+    def _toggle(self, fiber: int, slots: WavelengthSet, freed: int) -> None:
+        full = self._lit[fiber] = self._lit[fiber] ^ slots
+        if self.fibers > 1:
+            full = reduce(and_, self._lit) if len(self._lit) == self.fibers else 0
+        self.free = self._working & ~full
+        self.free_channels += freed
+        if self.starts:
+            self.starts.clear()
+        if twin := self.twin:
+            twin.free, twin.free_channels = self.free, self.free_channels

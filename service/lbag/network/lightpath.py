@@ -1,19 +1,24 @@
 """Lightpaths, and the channels that they are made of."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from lbag.network.equipment import Bundle, Link
+from lbag.network.modes import Mode
+from lbag.network.wavelengths import run_of
 
 ID_PREFIX = "lp-"
 
 
 @dataclass(slots=True, repr=False)
 class Hop:
-    """One wavelength of one fiber, in one direction of a link."""
+    """`width` adjacent slots of one fiber, from `wavelength` up, in one direction of a link."""
 
     bundle: Bundle
     fiber: int
     wavelength: int
+    width: int = 1
 
     @property
     def link(self) -> str:
@@ -29,12 +34,26 @@ class Hop:
 
     @property
     def frequency_thz(self) -> float | None:
-        """Like `label`, None if the network has no grid."""
-        return grid[self.wavelength][0] if (grid := self.bundle.link.grid) else None
+        """Its center. None if the network has no grid."""
+        return self.on_the_grid.get("frequency_thz")
 
     @property
     def label(self) -> int | None:
-        return grid[self.wavelength][1] if (grid := self.bundle.link.grid) else None
+        """None unless the network has a fixed grid."""
+        return self.on_the_grid.get("label")
+
+    @property
+    def n(self) -> int | None:
+        """Like `m`, None unless the network has a flex grid."""
+        return self.on_the_grid.get("n")
+
+    @property
+    def m(self) -> int | None:
+        return self.on_the_grid.get("m")
+
+    @property
+    def on_the_grid(self) -> Mapping[str, Any]:
+        return self.bundle.link.grid[self.wavelength, self.width]
 
     def __repr__(self) -> str:
         return (
@@ -43,15 +62,42 @@ class Hop:
         )
 
 
+def mirrored(hops: Sequence[Hop]) -> tuple[Hop, ...]:
+    """The other direction of a duplex lightpath."""
+    return tuple(
+        Hop(hop.bundle.twin, hop.fiber, hop.wavelength, hop.width)
+        for hop in reversed(hops)
+        if hop.bundle.twin
+    )
+
+
+def overlap(hops: Iterable[Hop]) -> Hop | None:
+    """The first that needs a channel which an earlier one has."""
+    taken: dict[tuple[Bundle, int], int] = {}
+    for hop in hops:
+        fiber, slots = (hop.bundle.spectrum_holder, hop.fiber), run_of(hop.width, hop.wavelength)
+        if taken.get(fiber, 0) & slots:
+            return hop
+        taken[fiber] = taken.get(fiber, 0) | slots
+    return None
+
+
 class Lightpath:
-    """An optical channel from a transmitter to a receiver, with `free` of `capacity` units left."""
+    """An optical channel between two nodes, with `free` of `capacity` units left.
+
+    A duplex one can be ridden from either end.
+    """
 
     __slots__ = (
+        "_hops_back",
         "capacity",
         "connections",
+        "ends",
         "free",
+        "grooming",
         "head",
         "hops",
+        "mode",
         "number",
         "pending",
         "tail",
@@ -59,12 +105,18 @@ class Lightpath:
         "weight",
     )
 
-    def __init__(self, number: int, hops: tuple[Hop, ...], capacity: int) -> None:
+    def __init__(
+        self, number: int, hops: tuple[Hop, ...], mode: Mode, grooming: bool = True
+    ) -> None:
         self.number = number  # Rises with time, so it also gives the age.
         self.hops = hops
         self.tail = hops[0].bundle.source.index
         self.head = hops[-1].bundle.target.index
-        self.capacity = self.free = capacity
+        self.ends = self.tail ^ self.head  # So `ends ^ node` is the end other than that node.
+        self._hops_back: tuple[Hop, ...] = ()
+        self.mode = mode
+        self.capacity = self.free = mode.capacity
+        self.grooming = grooming  # False if it belongs to one connection alone.
         self.pending = False  # The reservation that made it has yet to be confirmed.
         self.connections: set[str] = set()
         # The searches keep the last weight here, so that it goes when the lightpath does.
@@ -82,6 +134,19 @@ class Lightpath:
     @property
     def destination(self) -> str:
         return self.hops[-1].target
+
+    @property
+    def channels(self) -> int:
+        """How many it takes, counted in each direction."""
+        return sum([hop.width for hop in self.hops]) * (2 if self.hops[0].bundle.twin else 1)
+
+    def hops_from(self, node: int) -> tuple[Hop, ...]:
+        """In the direction of travel of a connection that boards at the node with this index."""
+        if node != self.head or not self.hops[0].bundle.twin:
+            return self.hops
+        if not self._hops_back:
+            self._hops_back = mirrored(self.hops)
+        return self._hops_back
 
     def crosses(self, link: Link) -> bool:
         return any(hop.bundle.link is link for hop in self.hops)

@@ -9,14 +9,14 @@ from rapidfuzz import fuzz, process
 
 from lbag.errors import UnknownNode
 from lbag.network.conversion import conversion_from
+from lbag.network.distances import Distances
 from lbag.network.equipment import Bundle, Link, Node, TransceiverPools
 from lbag.network.geography import great_circle_km
-from lbag.network.grid import grid_channels
-from lbag.network.lightpath import Hop, Lightpath, number_in
+from lbag.network.grid import Frequencies
+from lbag.network.lightpath import Lightpath, number_in
+from lbag.network.modes import Reach, modes_of, strain_of_length
 from lbag.network.wavelengths import first_n, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
-
-LENGTH_SLACK_KM = 1e-6  # So that rounding in a sum of lengths breaks no bound.
 
 _by_age = attrgetter("number")
 
@@ -52,18 +52,16 @@ class Network:
         self.document = document
         self.capacity = document.capacity
         self.spectrum = first_n(document.wavelengths)
-        self.grid = grid_channels(document)
-        self.free = TransceiverPools(
-            [spec.transmitters for spec in document.nodes],
-            [spec.receivers for spec in document.nodes],
-        )
+        self.duplex = document.duplex
+        self.grid = Frequencies(document.grid)
+        self.free = TransceiverPools.of(document.nodes, document.duplex)
         self.nodes = [
             Node(
                 spec.id,
                 spec.transmitters,
                 spec.receivers,
                 index,
-                conversion_from(spec.conversion, document.wavelengths),
+                conversion_from(spec.conversion, document.wavelengths, document.duplex),
                 self.free,
             )
             for index, spec in enumerate(document.nodes)
@@ -76,17 +74,30 @@ class Network:
         self.links: dict[str, Link] = {}
         self.bundles: list[Bundle] = []
         self.bundles_from: list[list[Bundle]] = [[] for _ in self.nodes]
+        self.bundles_into: list[list[Bundle]] = [[] for _ in self.nodes]
         self.links_at: dict[str, list[Link]] = {node.id: [] for node in self.nodes}
         self.links_in: dict[str, list[Link]] = {}  # By SRLG.
         for spec in document.links:
             self._install(spec)
         self.unmeasured = [link for link in self.links.values() if link.length_km is None]
+        lengths = Distances(self.bundles_into, list(map(strain_of_length, self.bundles)))
+        self.any_reach = Reach(Distances(self.bundles_into, [0] * len(self.bundles)), 0)
+        self.modes = modes_of(document, lengths, self.any_reach)
+        self.mode_by_id = {mode.id: mode for mode in self.modes}
+        self.is_flex = document.grid is not None and document.grid.kind == "flex"
+        features = {
+            "a duplex network": document.duplex,
+            "a flex grid": self.is_flex,
+            "the network's modes": document.modes,
+            "the network's max_reach_km": document.max_reach_km,
+        }
+        self.beyond_the_paper = [name for name, has_it in features.items() if has_it]
 
         self.lightpaths: dict[int, Lightpath] = {}
-        # Those that can be groomed onto, oldest first.
+        # Those that a connection can board at each node, oldest first.
         self.lightpaths_from: list[list[Lightpath]] = [[] for _ in self.nodes]
-        self.wavelength_use = [0] * document.wavelengths  # Lit channels, over the whole network.
-        self.lit_channels = 0
+        self.wavelength_use = [0] * document.wavelengths  # By how many hops, over the network.
+        self.lit_slots = 0  # A duplex one counts once here, and twice as a channel.
         self.watchers: list[Watcher] = []
 
     def _install(self, spec: LinkSpec) -> None:
@@ -111,10 +122,13 @@ class Network:
             bundle = Bundle(len(self.bundles), link, tail, head, spec.fibers, usable)
             self.bundles.append(bundle)
             self.bundles_from[tail.index].append(bundle)
+            self.bundles_into[head.index].append(bundle)
             link.bundles.append(bundle)
         if spec.bidirectional:
             there, back = link.bundles
             there.opposite, back.opposite = back, there
+            if self.duplex:
+                there.share_spectrum_with(back)
 
     def node(self, id: str, field: str) -> Node:
         """The node that a request names in `field`."""
@@ -126,12 +140,14 @@ class Network:
         number = number_in(id)
         return None if number is None else self.lightpaths.get(number)
 
-    def reaches(self, hops: Sequence[Hop]) -> bool:
-        """Whether a lightpath is within the optical reach."""
-        reach_km = self.document.max_reach_km
-        return (
-            not reach_km or sum(hop.bundle.length_km for hop in hops) <= reach_km + LENGTH_SLACK_KM
-        )
+    @property
+    def ways(self) -> int:
+        """In how many directions a lightpath runs."""
+        return 2 if self.duplex else 1
+
+    @property
+    def lit_channels(self) -> int:
+        return self.lit_slots * self.ways
 
     def connects(self, source: str, destination: str, without: Collection[Link] = ()) -> bool:
         """Whether links that are up lead there, whatever is in use."""
@@ -164,43 +180,56 @@ class Network:
     def set_up(self, lightpath: Lightpath) -> None:
         """Take a lightpath's channels and transceivers, which the caller knows to be free."""
         for hop in lightpath.hops:
-            hop.bundle.take(hop.fiber, hop.wavelength)
-            self.wavelength_use[hop.wavelength] += 1
-        self.lit_channels += len(lightpath.hops)
-        self.free.transmitters[lightpath.tail] -= 1
-        self.free.receivers[lightpath.head] -= 1
+            hop.bundle.take(hop.fiber, hop.wavelength, hop.width)
         self.lightpaths[lightpath.number] = lightpath
         if not lightpath.pending:
             self._open(lightpath)
-        for watcher in self.watchers:
-            watcher.resources_changed(lightpath)
+        self._count(lightpath, 1)
 
     def tear_down(self, lightpath: Lightpath) -> None:
         for hop in lightpath.hops:
-            hop.bundle.give_back(hop.fiber, hop.wavelength)
-            self.wavelength_use[hop.wavelength] -= 1
-        self.lit_channels -= len(lightpath.hops)
-        self.free.transmitters[lightpath.tail] += 1
-        self.free.receivers[lightpath.head] += 1
+            hop.bundle.give_back(hop.fiber, hop.wavelength, hop.width)
         del self.lightpaths[lightpath.number]
         if not lightpath.pending:
-            self.lightpaths_from[lightpath.tail].remove(lightpath)
+            self._close(lightpath)
+        self._count(lightpath, -1)
+
+    def _count(self, lightpath: Lightpath, more: int) -> None:
+        use, width = self.wavelength_use, lightpath.hops[0].width
+        for hop in lightpath.hops:
+            use[hop.wavelength] += more
+            if width > 1:
+                for slot in range(hop.wavelength + 1, hop.wavelength + width):
+                    use[slot] += more
+        self.lit_slots += more * width * len(lightpath.hops)
+        self.free.transmitters[lightpath.tail] -= more
+        self.free.receivers[lightpath.head] -= more
         for watcher in self.watchers:
             watcher.resources_changed(lightpath)
 
     def set_pending(self, lightpath: Lightpath, pending: bool) -> None:
         if pending and not lightpath.pending:
-            self.lightpaths_from[lightpath.tail].remove(lightpath)
+            self._close(lightpath)
         elif lightpath.pending and not pending:
             self._open(lightpath)
         lightpath.pending = pending
 
+    def _boarding_points(self, lightpath: Lightpath) -> Sequence[int]:
+        if not lightpath.grooming:
+            return ()
+        return (lightpath.tail, lightpath.head) if self.duplex else (lightpath.tail,)
+
     def _open(self, lightpath: Lightpath) -> None:
-        siblings = self.lightpaths_from[lightpath.tail]
-        if siblings and siblings[-1].number > lightpath.number:
-            insort(siblings, lightpath, key=_by_age)
-        else:
-            siblings.append(lightpath)
+        for node in self._boarding_points(lightpath):
+            siblings = self.lightpaths_from[node]
+            if siblings and siblings[-1].number > lightpath.number:
+                insort(siblings, lightpath, key=_by_age)
+            else:
+                siblings.append(lightpath)
+
+    def _close(self, lightpath: Lightpath) -> None:
+        for node in self._boarding_points(lightpath):
+            self.lightpaths_from[node].remove(lightpath)
 
     def board(self, lightpath: Lightpath, connection_id: str, bandwidth: int) -> None:
         lightpath.free -= bandwidth

@@ -6,6 +6,7 @@ from functools import lru_cache
 from math import ceil
 
 from lbag.errors import InvalidInput
+from lbag_client.models import NetworkDocument
 
 _OC1_GBPS = Fraction("0.05184")
 _PREFIX_GBPS = {
@@ -67,3 +68,10 @@ def gbps_of(rate: str) -> Fraction | None:
     if match := _OTN_MULTIPLE.fullmatch(name):
         return int(match[1]) * Fraction(100)
     return None
+
+
+def units_on(network: NetworkDocument, gbps: Fraction) -> Fraction:
+    """Like `exact_units`, but a rate that is no greater than a mode's always fits that mode."""
+    units = exact_units(gbps, network.unit_gbps)
+    fast_enough = [mode for mode in network.modes or () if Fraction(str(mode.gbps)) >= gbps]
+    return min([units, *(Fraction(mode.units(network.unit_gbps)) for mode in fast_enough)])

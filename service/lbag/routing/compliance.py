@@ -11,11 +11,15 @@ def check_path(network: Network, request: Request, path: Path, avoid: Risks = NO
     """Raises `DoesNotFit`."""
     if request.bidirectional != bool(path.reverse):
         raise DoesNotFit("it has a reverse path if the request is bidirectional, and only then")
-    if path.reverse:
+    if path.reverse and not network.duplex:
         if [bundle.opposite for bundle in reversed(path.bundles)] != path.reverse.bundles:
             raise DoesNotFit("its reverse is not over the same links")
         if len(set(path.nodes)) < len(path.nodes):
             raise DoesNotFit("it passes a node twice, which a bidirectional path may not")
+    for lightpath in filter(None, (segment.lightpath for segment in path.both_ways)):
+        if lightpath.grooming != request.grooming:
+            owner = "another connection's alone" if request.grooming else "shared"
+            raise DoesNotFit(f"lightpath {lightpath.id!r} is {owner}")
     if constraints := request.constraints:
         for kind, id in met_by(path, avoid | excluded_by(constraints)):
             raise DoesNotFit(f"its constraints rule out {kind} {id!r}")

@@ -7,7 +7,8 @@ from typing import Self
 
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path
-from lbag.network.network import LENGTH_SLACK_KM, Network
+from lbag.network.modes import LENGTH_SLACK_KM
+from lbag.network.network import Network
 from lbag_client.wire.requests import MAX_INCLUDED_NODES
 
 MS_PER_KM = 0.0049
@@ -27,6 +28,8 @@ class Constraints:
     max_lightpaths: int | None = None
     disjoint_from: Sequence[str] = ()
     """The ids of connections."""
+    modes: Sequence[str] | None = None
+    """Only these."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -35,7 +38,7 @@ class Constraints:
                     raise InvalidInput(f"constraints.{name}", f"must be 0 or more, not {value!r}")
             elif isinstance(value, str):
                 raise InvalidInput(f"constraints.{name}", f"must be a list, not {value!r}")
-            else:
+            elif value is not None or name != "modes":
                 object.__setattr__(self, name, tuple(value))  # So that equal ones compare equal.
 
     @property
@@ -57,7 +60,7 @@ class Constraints:
     def reversed(self) -> Self:
         return replace(self, include_nodes=self.include_nodes[::-1])
 
-    def check_on(self, network: Network, source: str, destination: str) -> None:
+    def check_on(self, network: Network, source: str, destination: str, bandwidth: int) -> None:
         """A name that the network lacks is a mistake, which would else exclude nothing."""
         for field in ("exclude_nodes", "include_nodes"):
             for node in getattr(self, field):
@@ -65,10 +68,17 @@ class Constraints:
         for field, kind, known in (
             ("exclude_links", "link", network.links),
             ("exclude_srlgs", "SRLG", network.links_in),
+            ("modes", "mode", network.mode_by_id),
         ):
-            for name in getattr(self, field):
+            for name in getattr(self, field) or ():
                 if name not in known:
                     raise InvalidInput(f"constraints.{field}", f"there is no {kind} {name!r}")
+        if self.modes is not None:
+            most = max((network.mode_by_id[id].capacity for id in self.modes), default=0)
+            if bandwidth > most:
+                raise InvalidInput(
+                    "constraints.modes", f"they carry at most {most} units, and not {bandwidth}"
+                )
         included = list(self.include_nodes)
         for node in (source, *included, destination):
             if node in self.exclude_nodes:
@@ -85,6 +95,9 @@ class Constraints:
         lightpaths, length_km = len(path.segments), path.length_km
         if self.max_lightpaths is not None and lightpaths > self.max_lightpaths:
             return f"it has {lightpaths} lightpaths, which is over max_lightpaths"
+        for segment in path.segments if self.modes else ():
+            if segment.mode.id not in (self.modes or ()):
+                return f"it uses the mode {segment.mode.id!r}, which is not one of modes"
         if self.bounds_length:
             if length_km is None:
                 return "its length is unknown"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
 
 from lbag.grooming.path import Path
-from lbag.routing.risks import NO_RISKS, Risk, Risks, against_a_backup, risks_of
+from lbag.routing.risks import NO_RISKS, Risk, Risks, against_a_backup, risks_of, using_less
 from lbag.routing.router import Router
 
 
@@ -15,7 +15,11 @@ def disjoint_pair(router: Router) -> tuple[Path, Path] | None:
     Where a path has none, some of its risks together cut every path. A path that has a backup
     must avoid one of those, so each is tried in turn. That is what gets out of a trap.
     """
-    for path in _best_first(router, lambda path: obstacles_to_a_backup(router, path)):
+
+    def branches(path: Path) -> list[Risk]:
+        return [using_less(router.network, path, r) for r in obstacles_to_a_backup(router, path)]
+
+    for path in _best_first(router, branches):
         if backup := backup_for(router, path):
             if path is not router.best():
                 unproved(path)
@@ -61,13 +65,16 @@ def _best_first(router: Router, branches: Callable[[Path], Iterable[Risk]]) -> I
         for avoid in following:
             tried.add(avoid)
             if path := router.best(avoid):
-                cost = path.cost + (path.reverse.cost if path.reverse else 0)
-                heappush(queue, (cost, len(path.bundles), len(tried), avoid, path))
+                heappush(queue, (cost_both_ways(path), len(path.bundles), len(tried), avoid, path))
         if not queue:
             return
         *_, avoid, path = heappop(queue)
         yield path
         following = [more for risk in branches(path) if (more := avoid | {risk}) not in tried]
+
+
+def cost_both_ways(path: Path) -> float:
+    return path.cost + (path.reverse.cost if path.reverse else 0)
 
 
 def unproved(path: Path | None) -> Path | None:

@@ -1,5 +1,6 @@
 """All the paths that a request asks for, or the first reason why there are none."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lbag.errors import InvalidInput
@@ -8,8 +9,9 @@ from lbag.grooming.path import Path
 from lbag.routing import diversity
 from lbag.routing.blocking.constraints import Explanation, blocked_for, in_words
 from lbag.routing.budget import Budgets, GaveUp
+from lbag.routing.diversity import cost_both_ways
 from lbag.routing.request import Request
-from lbag.routing.risks import Risks
+from lbag.routing.risks import NO_RISKS, Risks
 from lbag.routing.router import Router
 from lbag_client.wire.requests import MAX_ALTERNATIVES
 
@@ -62,4 +64,15 @@ def _with_alternatives(plan: Plan, router: Router, most: int) -> Plan:
             plan.alternatives.append(path)
     except GaveUp:
         plan.gave_up = True
+    plan.alternatives.sort(key=cost_both_ways)  # `least-loss` may take a detour for some.
     return plan
+
+
+def paths_if_any(groomer: Groomer, budgets: Budgets, request: Request) -> Plan | None:
+    """Like `plan`, for a caller that does not ask why there are none."""
+    with suppress(GaveUp), budgets.one() as budget:
+        router = Router(groomer, request, NO_RISKS, budget)
+        if request.protection != "none":
+            return Plan(*pair) if (pair := diversity.disjoint_pair(router)) else None
+        return Plan(path) if (path := router.best()) else None
+    return None

@@ -9,8 +9,10 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from lbag.errors import InvalidInput
+from lbag.grooming.path import MirroredPath, Path
 from lbag.grooming.plain_request import PlainRequest
 from lbag.network.equipment import Node
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.routing.constraints import Constraints
 from lbag_client.models import Diversity, Protection
@@ -54,6 +56,7 @@ class Request(PlainRequest):
     diversity: Diversity = "link"
     bidirectional: bool = False
     restoration_priority: int = DEFAULT_PRIORITY
+    grooming: bool = True
 
     def check_on(self, network: Network) -> tuple[Node, Node]:
         ends = PlainRequest.check_on(self, network)
@@ -78,5 +81,29 @@ def is_plain(request: Request | Traffic, network: Network) -> bool:
         request.constraints is None
         and request.protection == "none"
         and not request.bidirectional
-        and network.document.max_reach_km is None
+        and request.grooming
+        and request.assignment != "least-loss"
+        and not network.beyond_the_paper
     )
+
+
+def needs_a_way_back(request: Request, network: Network) -> bool:
+    """Whether it needs lightpaths of its own for that. A duplex one runs both ways anyway."""
+    return request.bidirectional and not network.duplex
+
+
+def modes_for(request: Request, network: Network) -> list[Mode]:
+    """Those that can carry it and that it allows, in order of rank."""
+    allowed = request.constraints and request.constraints.modes
+    return [
+        mode
+        for mode in network.modes
+        if mode.capacity >= request.bandwidth and (not allowed or mode.id in allowed)
+    ]
+
+
+def as_asked(path: Path, request: Request, network: Network) -> Path:
+    """With its mirror image as its reverse, if the request is bidirectional on a duplex network."""
+    if request.bidirectional and network.duplex:
+        return MirroredPath(path.cost, path.optimal, path.segments)
+    return path

@@ -8,22 +8,37 @@ from typing import Generic, Literal, TypeAlias, TypeVar
 
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.path import Path
-from lbag.grooming.weights import Weights
+from lbag.grooming.searches import Query
+from lbag.grooming.weights import WavelengthEdge
 from lbag.network.equipment import Link
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
 from lbag.routing.budget import Budget
 from lbag.routing.constraints import Constraints
-from lbag.routing.request import Request
+from lbag.routing.request import Request, needs_a_way_back
 
-Risk: TypeAlias = tuple[
-    Literal["link", "node", "srlg", "transmitter", "receiver", "lightpath", "any transmitter"], str
+_Kind: TypeAlias = Literal[
+    "link",
+    "node",
+    "srlg",
+    "lightpath",
+    "transmitter",
+    "receiver",
+    "transceiver",
+    "regenerator",
+    "any transmitter",
+    "any lightpath",
 ]
-"""A kind and an id. One that the network does not have excludes nothing."""
+Risk: TypeAlias = tuple[_Kind, str]
+"""A kind and an id. One that the network does not have excludes nothing.
+
+A duplex node's "transceiver" stands for all its pairs, and its "regenerator" for all but one.
+"""
 Risks: TypeAlias = frozenset[Risk]
 
 NO_RISKS: Risks = frozenset()
 NEW_LIGHTPATHS: Risk = ("any transmitter", "")
+EXISTING_LIGHTPATHS: Risk = ("any lightpath", "")
 
 T = TypeVar("T")
 
@@ -60,30 +75,47 @@ def met_by(path: Path, risks: Risks) -> list[Risk]:
     return [risk for risk in passed if risk in risks]
 
 
-def transceivers_of(paths: Iterable[Path]) -> Counter[Risk]:
+def transceivers_of(network: Network, paths: Iterable[Path]) -> Counter[Risk]:
     """Those that paths would take when they are committed."""
-    needed: Counter[Risk] = Counter()
-    for segment in (s for path in paths for s in path.both_ways if s.lightpath is None):
-        needed.update((("transmitter", segment.source), ("receiver", segment.destination)))
-    return needed
+    start: _Kind = "transceiver" if network.duplex else "transmitter"
+    end: _Kind = "transceiver" if network.duplex else "receiver"
+    return Counter(
+        transceiver
+        for path in paths
+        for segment in path.both_ways
+        if segment.lightpath is None
+        for transceiver in ((start, segment.source), (end, segment.destination))
+    )
 
 
 def spare(network: Network, transceiver: Risk, taken: int) -> int:
     node = network.node_by_id[transceiver[1]]
-    return (
-        node.free_transmitters if transceiver[0] == "transmitter" else node.free_receivers
-    ) - taken
+    usable = node.usable_receivers if transceiver[0] == "receiver" else node.usable_transmitters
+    return usable - taken
 
 
 def against_a_backup(network: Network, request: Request, path: Path) -> list[Risk]:
     """The path's risks, and the transceivers of which it leaves too few."""
-    ends = request.source, request.destination
-    return to_be_disjoint(request, path) + [
-        transceiver
-        for transceiver, taken in transceivers_of([path]).items()
-        if spare(network, transceiver, taken)
-        < 1 + (request.bidirectional and transceiver[1] not in ends)
-    ]
+    risks = to_be_disjoint(request, path)
+    for (kind, node), taken in transceivers_of(network, [path]).items():
+        left, in_transit = (
+            spare(network, (kind, node), taken),
+            node not in (request.source, request.destination),
+        )
+        if left < 1 + (in_transit and needs_a_way_back(request, network)):
+            risks.append((kind, node))
+        elif left == 1 and in_transit and network.duplex:
+            risks.append(("regenerator", node))
+    return risks
+
+
+def using_less(network: Network, path: Path, obstacle: Risk) -> Risk:
+    """What another path must avoid so as to leave a backup more of this obstacle."""
+    kind, node = obstacle
+    if kind not in ("transceiver", "regenerator"):
+        return obstacle
+    regenerates = transceivers_of(network, [path])["transceiver", node] > 1
+    return "regenerator" if regenerates else "transceiver", node
 
 
 def links_under(network: Network, risks: Risks) -> set[Link]:
@@ -115,35 +147,43 @@ class _Filtered(Sequence[list[T]], Generic[T]):
 
 
 def without(
-    risks: Risks,
-    network: Network,
-    graph: AuxiliaryGraph,
-    weights: Weights,
-    bandwidth: int,
-    budget: Budget,
-) -> tuple[AuxiliaryGraph, Weights]:
-    """Any search can run on these."""
-    links = links_under(network, risks)
+    risks: Risks, network: Network, graph: AuxiliaryGraph, query: Query, budget: Budget
+) -> tuple[AuxiliaryGraph, Query]:
+    """Any search can run on these. Lightpaths that are too full, or in no mode of the graph, go."""
+    links, size = links_under(network, risks), graph.node_count
     lightpaths = {network.lightpath(id) for kind, id in risks if kind == "lightpath"}
-    free = {"transmitter": list(graph.free_transmitters), "receiver": list(graph.free_receivers)}
+    free = network.free.copy()
     for kind, id in risks:
-        if kind in free:
-            free[kind][network.node_by_id[id].index] = 0
+        if kind in ("transmitter", "receiver", "transceiver", "regenerator"):
+            pool = free.receivers if kind == "receiver" else free.transmitters
+            node = network.node_by_id[id].index
+            pool[node] = min(pool[node], int(kind == "regenerator"))
+    bandwidth, ranks = query.bandwidth, {mode.rank for mode in graph.modes}
 
-    def is_allowed(lightpath: Lightpath) -> bool:
-        if lightpath.free < bandwidth or lightpath in lightpaths:
-            return False
-        return not links or links.isdisjoint([hop.bundle.link for hop in lightpath.hops])
+    def lightpaths_from(node: int) -> list[Lightpath]:
+        return [
+            lightpath
+            for lightpath in graph.lightpaths_from[node]
+            if lightpath.free >= bandwidth
+            and lightpath.mode.rank in ranks
+            and lightpath not in lightpaths
+            and not (links and links.intersection([hop.bundle.link for hop in lightpath.hops]))
+        ]
 
-    size, allowed = graph.node_count, copy(weights)
-    allowed.bundles_from = _Filtered(
-        size, lambda node: [e for e in weights.bundles_from[node] if e[0].link not in links], budget
-    )
+    def bundles_from(node: int) -> list[WavelengthEdge]:
+        return [edge for edge in query.weights.bundles_from[node] if edge[0].link not in links]
+
+    weights = query.weights
+    if links:
+        weights = copy(weights)
+        weights.bundles_from = _Filtered(size, bundles_from, budget)
     return replace(
         graph,
-        lightpaths_from=_Filtered(
-            size, lambda node: list(filter(is_allowed, graph.lightpaths_from[node])), budget
+        lightpaths_from=(
+            [()] * size
+            if EXISTING_LIGHTPATHS in risks
+            else _Filtered(size, lightpaths_from, budget)
         ),
-        free_transmitters=[0] * size if NEW_LIGHTPATHS in risks else free["transmitter"],
-        free_receivers=free["receiver"],
-    ), allowed
+        free_transmitters=[0] * size if NEW_LIGHTPATHS in risks else free.transmitters,
+        free_receivers=free.receivers,
+    ), replace(query, weights=weights)

@@ -73,10 +73,10 @@ def _edges(network: Network, weights: Weights, bandwidth: int) -> Iterator[View]
             physical,
             node.id,
             weights.transmitter[at],
-            node.free_transmitters,
+            node.usable_transmitters,
         )
         yield _edge(
-            "receiver", physical, virtual, node.id, weights.receiver[at], node.free_receivers
+            "receiver", physical, virtual, node.id, weights.receiver[at], node.usable_receivers
         )
         for bundle, _, weight in weights.bundles_from[at]:
             target = f"physical:{bundle.target.id}"
@@ -85,7 +85,8 @@ def _edges(network: Network, weights: Weights, bandwidth: int) -> Iterator[View]
             )
         for lightpath in network.lightpaths_from[at]:
             if lightpath.free >= bandwidth:
-                target, weight = f"virtual:{lightpath.destination}", weights.lightpath(lightpath)
+                other_end = network.nodes[lightpath.ends ^ at]
+                target, weight = f"virtual:{other_end.id}", weights.lightpath(lightpath)
                 yield _edge("lightpath", virtual, target, lightpath.id, weight, lightpath.free)
 
 

@@ -48,7 +48,7 @@ class Service:
             (asked.algorithm or self.defaults.algorithm) != Exact.name
             or not is_plain(asked, network)
             or not isinstance(self.defaults.policy, str)  # The user's own code may be slow.
-            or not isinstance(self.defaults.assignment, str)
+            or callable(self.defaults.assignment)
             or network.converts_in_part
             or len(network.bundles) > _QUICK_BUNDLES
             or len(network.nodes) * network.document.wavelengths > _QUICK_LAYERED_NODES

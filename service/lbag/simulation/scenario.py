@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 
 from pydantic_core import to_json
 
+from lbag.engine.defaults import usual_assignment
 from lbag.engine.records.requests import describe_routing
 from lbag.grooming.assignment import Assignment
-from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_ASSIGNMENT, DEFAULT_POLICY
+from lbag.grooming.plain_request import DEFAULT_ALGORITHM, DEFAULT_POLICY
 from lbag.grooming.policies import Policy
 from lbag.grooming.searches import Algorithm
 from lbag.simulation.load_search import load_at
@@ -38,7 +39,7 @@ class Scenario:
     seed: int = 0
     policy: Policy = DEFAULT_POLICY
     algorithm: Algorithm = DEFAULT_ALGORITHM
-    assignment: Assignment = DEFAULT_ASSIGNMENT
+    assignment: Assignment | None = None
     target_tbp: float | None = None
     reoptimize_every: float | None = None
     code_digest: str = ""
@@ -84,7 +85,8 @@ class Scenario:
         )
 
     def _settings(self) -> Row:
-        routing = describe_routing(self.policy, self.algorithm, self.assignment)
+        assignment = self.assignment or usual_assignment(self.network)
+        routing = describe_routing(self.policy, self.algorithm, assignment)
         return {
             "network": self.network.name,
             "wavelengths": self.network.wavelengths,

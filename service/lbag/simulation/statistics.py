@@ -85,8 +85,8 @@ def summarize(
     )
     requests, blocked = total.offered.total(), total.blocked.total()
     low, high = _interval(tallies, total)
-    lightpaths = sum(batch.lightpaths_seen for batch in batches) / requests
-    channels = sum(batch.channels_seen for batch in batches) / requests
+    lightpaths = sum(batch.lightpaths_seen for batch in batches) * network.ways / requests
+    channels = sum(batch.channels_seen for batch in batches) * network.ways / requests
     return SimulationReport(
         requests=requests,
         blocked=blocked,

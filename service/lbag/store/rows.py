@@ -122,15 +122,18 @@ def event_lines(delta: Delta) -> list[bytes]:
 
 
 def lightpath_row(lightpath: Lightpath) -> tuple[int, str]:
-    hops = [
-        (hop.bundle.link.id, hop.bundle.source.id, hop.bundle.target.id, hop.fiber, hop.wavelength)
-        for hop in lightpath.hops
-    ]
-    return lightpath.number, orjson.dumps(hops).decode()
+    """The list of its hops, or an object if there is more to say."""
+    record, defaults = LightpathRecord.of(lightpath), LightpathRecord._field_defaults
+    more = {name: value for name in defaults if (value := getattr(record, name)) != defaults[name]}
+    fields = {"hops": record.hops, **more} if more else record.hops
+    return record.number, orjson.dumps(fields).decode()
 
 
-def lightpath_record(number: int, hops: str) -> LightpathRecord:
-    return number, orjson.loads(hops)
+def lightpath_record(number: int, text: str) -> LightpathRecord:
+    fields = orjson.loads(text)
+    if isinstance(fields, list):
+        return LightpathRecord(number, fields)
+    return LightpathRecord(number, **fields)
 
 
 def connection_row(connection: Connection) -> tuple[int, str]:

@@ -39,7 +39,7 @@ def test_a_restored_engine_carries_on(saved, tmp_path):
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
-        (["format"], 2, "reads format 1, not 2"),
+        (["format"], 3, "reads formats up to 2, not 3"),
         (["outages"], [], "outages: unknown field"),
         (["next_lightpath"], 2, "'lp-2' exists already"),
         (["lightpaths"], [], "there is no 'lp-1'"),

@@ -11,11 +11,11 @@ from typer.core import TyperCommand
 from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.groups import grouped, panel
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
-from lbag.cli.options.routing import built_in_or_own
+from lbag.cli.options.routing import ASSIGNMENT_HELP, built_in_or_own
 from lbag.engine.defaults import Defaults
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import load_network
-from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY
+from lbag.grooming.plain_request import DEFAULT_POLICY
 from lbag.grooming.policies import LR
 from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
@@ -62,8 +62,8 @@ def serve(
     ] = Defaults.k,
     dpp: Annotated[bool, Option(help="For cgsp.", rich_help_panel=_DEFAULTS)] = Defaults.dpp,
     assignment: Annotated[
-        str, built_in_or_own(AssignmentName, "How a wavelength is picked", panel(_DEFAULTS))
-    ] = DEFAULT_ASSIGNMENT,
+        str | None, built_in_or_own(AssignmentName, ASSIGNMENT_HELP, panel(_DEFAULTS))
+    ] = None,
     token: Annotated[
         str | None, Option(help="The bearer token that callers need.", rich_help_panel=_ACCESS)
     ] = None,

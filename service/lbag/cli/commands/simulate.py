@@ -11,7 +11,14 @@ from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
-from lbag.cli.options.routing import AlgorithmFlag, AlphaFlag, DppFlag, KFlag, built_in_or_own
+from lbag.cli.options.routing import (
+    ASSIGNMENT_HELP,
+    AlgorithmFlag,
+    AlphaFlag,
+    DppFlag,
+    KFlag,
+    built_in_or_own,
+)
 from lbag.cli.options.traffic import (
     LOAD,
     REQUESTS,
@@ -55,9 +62,7 @@ def simulate(
     algorithm: AlgorithmFlag = None,
     k: KFlag = None,
     dpp: DppFlag = None,
-    assignment: Annotated[
-        str | None, built_in_or_own(AssignmentName, "How a wavelength is picked")
-    ] = None,
+    assignment: Annotated[str | None, built_in_or_own(AssignmentName, ASSIGNMENT_HELP)] = None,
     loader: NetworkFileFlags,
     json: JsonFlag = False,
 ) -> None:
@@ -67,7 +72,7 @@ def simulate(
     routing: dict[str, Any] = {
         "policy": defaults.policy_for(policy and code.policy(policy), alpha),
         "algorithm": defaults.algorithm_for(algorithm, k, dpp),
-        "assignment": code.assignment(assignment) if assignment else defaults.assignment,
+        "assignment": code.assignment(assignment),
     }
 
     arrivals: Iterable[Arrival]

@@ -17,9 +17,9 @@ from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficF
 from lbag.cli.output import print_json
 from lbag.cli.sweeping import Out, Scheduler, run_sweep, save_charts
 from lbag.cli.tables import print_table
-from lbag.engine.defaults import Defaults
+from lbag.engine.defaults import Defaults, usual_assignment
 from lbag.errors import InvalidInput
-from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY
+from lbag.grooming.plain_request import DEFAULT_POLICY
 from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm
 from lbag.simulation.curves import curves_of, mean, namer
@@ -56,7 +56,7 @@ def sweep(
             "--assignment",
             help=_OR_OWN,
             rich_help_panel=_GRID,
-            show_default=DEFAULT_ASSIGNMENT,
+            show_default="first-fit, or least-loss on a flex grid",
         ),
     ] = None,
     wavelengths: Annotated[str | None, Option(rich_help_panel=_GRID)] = None,
@@ -98,7 +98,7 @@ def sweep(
         _algorithms(algorithms, k, dpp),
         map(
             code.assignment,
-            comma_separated(str, assignments or DEFAULT_ASSIGNMENT, "--assignments"),
+            comma_separated(str, assignments, "--assignments") or [usual_assignment(documents[0])],
         ),
         models or [model],
         comma_separated(int, seeds, "--seeds"),

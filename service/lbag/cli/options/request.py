@@ -29,6 +29,9 @@ def _constraints(
     max_length_km: Annotated[float | None, _flag("Of fiber.")] = None,
     max_latency_ms: Annotated[float | None, _flag("One way.")] = None,
     max_lightpaths: Annotated[int | None, _flag("1 is all-optical.")] = None,
+    modes: Annotated[
+        list[str] | None, _ids("Only in this mode. Repeat it for more.", "--mode")
+    ] = None,
 ) -> dict[str, Any] | None:
     return {name: value for name, value in locals().items() if value is not None} or None
 
@@ -42,6 +45,10 @@ def _request(
         bool, _flag("Both ways, on the same links.", "--bidirectional")
     ] = False,
     restoration_priority: Annotated[int | None, _flag("0, restored first, to 7.")] = None,
+    grooming: Annotated[
+        bool | None,
+        _flag("Without it, the connection gets lightpaths of its own.", "--grooming/--no-grooming"),
+    ] = None,
 ) -> TrafficOptions:
     fields = dict(locals())
     return cast(TrafficOptions, fields.pop("routing") | fields)

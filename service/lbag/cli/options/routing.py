@@ -15,6 +15,8 @@ from lbag_client.wire.requests import (
     RoutingOptions,
 )
 
+ASSIGNMENT_HELP = "How a wavelength is picked (by default first-fit, or least-loss on a flex grid)"
+
 _flag = panel("Routing")
 
 PolicyFlag = Annotated[PolicyName | None, _flag("The grooming policy.")]

@@ -12,10 +12,11 @@ from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRec
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path, Segment
-from lbag.network.admission import DoesNotFit, HopRecord, admit
+from lbag.network.admission import DoesNotFit, admit, mode_named
 from lbag.network.lightpath import ID_PREFIX, Lightpath
 from lbag.network.network import Network, Outages
 from lbag.routing.compliance import check_backup, check_path
+from lbag.routing.request import Request, as_asked, modes_for
 from lbag_client.models import NetworkDocument
 
 
@@ -37,6 +38,8 @@ def restored(saved: StateRecord) -> State:
             raise InvalidInput("lightpaths", f"{lightpath.id!r} carries no connection")
         if lightpath.pending and len(lightpath.connections) > 1:
             raise InvalidInput("lightpaths", f"{lightpath.id!r} is pending, and yet is shared")
+        if not lightpath.grooming and len(lightpath.connections) > 1:
+            raise InvalidInput("lightpaths", f"{lightpath.id!r} is not for grooming, yet is shared")
         if lightpath.number >= next_lightpath:
             raise InvalidInput("next_lightpath", f"{lightpath.id!r} exists already")
     state = State(
@@ -77,36 +80,37 @@ class Rebuilt:
         ):
             if element:
                 self.network.set_status(element, True)
-        for number, hops in lightpaths:
+        for lightpath in lightpaths:
             try:
-                self._light(number, hops)
+                self._light(lightpath)
             except DoesNotFit as error:
-                self.unlit[number] = str(error)
+                self.unlit[lightpath.number] = str(error)
         for record in connections:
             try:
                 self._carry(record)
             except DoesNotFit as error:
                 self.misfits[record.id] = str(error)
 
-    def _light(self, number: int, hops: list[HopRecord]) -> None:
-        if number in self.network.lightpaths:
+    def _light(self, record: LightpathRecord) -> None:
+        if record.number in self.network.lightpaths:
             raise DoesNotFit("its id is used twice")
-        self.network.set_up(Lightpath(number, admit(self.network, hops), self.network.capacity))
+        mode = mode_named(self.network, record.mode)
+        hops = admit(self.network, record.hops, mode)
+        self.network.set_up(Lightpath(record.number, hops, mode, record.grooming))
 
     def _carry(self, record: ConnectionRecord) -> None:
         if record.id in self.connections:
             raise DoesNotFit("its id is used twice")
         request, network = record.request, self.network
-        ends = request.source, request.destination
         connection = Connection(
             record.id,
             request,
-            record.path and self._path(record.path, ends, request.bandwidth),
+            record.path and self._path(record.path, request),
             record.revision,
             record.expires_at,
             record.hold_expires_at,
-            record.backup and self._path(record.backup, ends, request.bandwidth),
-            record.pending_path and self._path(record.pending_path, ends, request.bandwidth),
+            record.backup and self._path(record.backup, request),
+            record.pending_path and self._path(record.pending_path, request),
             record.move_expires_at,
             record.reroutes,
         )
@@ -118,18 +122,27 @@ class Rebuilt:
                 network.set_pending(segment.lightpath, True)
         self.connections[record.id] = connection
 
-    def _path(self, record: PathRecord, ends: tuple[str, str], bandwidth: int) -> Path:
-        cost, optimal, numbers, reverse = record
-        segments = []
+    def _path(self, record: PathRecord, request: Request) -> Path:
+        ends, reverse = (request.source, request.destination), record[3]
+        path = self._one_way(record, ends, request.bandwidth)
+        if reverse and not self.network.duplex:
+            path.reverse = self._one_way(reverse, ends[::-1], request.bandwidth)
+        return as_asked(path, request, self.network)
+
+    def _one_way(self, record: PathRecord, ends: tuple[str, str], bandwidth: int) -> Path:
+        cost, optimal, numbers, _ = record
+        segments, at = [], ends[0]
         for number, new in numbers:
             lightpath = self.network.lightpaths.get(number)
             if lightpath is None:
                 raise DoesNotFit(self.unlit.get(number, f"there is no '{ID_PREFIX}{number}'"))
             if not 0 < bandwidth <= lightpath.free:
                 raise DoesNotFit(f"lightpath {lightpath.id!r} has no room for {bandwidth} units")
-            segments.append(Segment(lightpath, new, lightpath.hops))
+            start = lightpath.tail if at == lightpath.source else lightpath.head
+            segments.append(Segment.riding(lightpath, start, new))
+            at = segments[-1].destination
         check_chain(*ends, segments)
-        return Path(cost, optimal, segments, reverse and self._path(reverse, ends[::-1], bandwidth))
+        return Path(cost, optimal, segments)
 
     def _check(self, connection: Connection) -> None:
         request, network = connection.request, self.network
@@ -150,7 +163,7 @@ class Rebuilt:
         for node in (request.source, *included, request.destination):
             if node not in self.network.node_by_id:
                 raise DoesNotFit(f"there is no node {node!r}")
-        if not 0 < request.bandwidth <= self.network.capacity:
+        if request.bandwidth < 1 or not modes_for(request, self.network):
             raise DoesNotFit(f"a wavelength has no room for {request.bandwidth} units")
         if connection.backup:
             raise DoesNotFit("it has a backup, and no path")

@@ -3,11 +3,10 @@
 from lbag.engine.connection import Connection
 from lbag.engine.records.rebuilding import Rebuilt
 from lbag.engine.records.renames import Renames, shifted_ids
-from lbag.engine.records.saved import ConnectionRecord
+from lbag.engine.records.saved import ConnectionRecord, LightpathRecord
 from lbag.engine.recovery.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NetworkInUse
-from lbag.network.admission import hop_records
 from lbag.network.network import Network
 from lbag.routing.risks import Risk, met_by
 from lbag_client.models import NetworkDocument
@@ -22,7 +21,7 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
     rebuilt = Rebuilt(
         document,
         state.network.outages,
-        ((number, hop_records(lightpath.hops)) for number, lightpath in lightpaths),
+        (LightpathRecord.of(lightpath) for _, lightpath in lightpaths),
         map(ConnectionRecord.of, live),
     )
     shifted = shifted_ids(state.network.document, document)
@@ -45,9 +44,22 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
     misfits = (
         _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renames) | misfits
     )
+    misfits |= _modes_changed(state, document)
     if misfits:
         raise NetworkInUse(misfits)
     return rebuilt.network, rebuilt.connections
+
+
+def _modes_changed(state: State, document: NetworkDocument) -> dict[str, str]:
+    after = {mode.id: mode.model_dump() for mode in document.modes or ()}
+    before = state.network.document.modes or ()
+    changed = {mode.id for mode in before if mode.model_dump() != after.get(mode.id)}
+    return {
+        id: f"the mode {lightpath.mode.id!r} is in use, and cannot be changed or removed"
+        for lightpath in state.network.lightpaths.values()
+        if lightpath.mode.id in changed
+        for id in sorted(lightpath.connections)
+    }
 
 
 def _exclusions_voided(live: list[Connection], renames: Renames) -> dict[str, str]:
@@ -84,6 +96,8 @@ def _no_longer_apart(state: State, moved: dict[str, Connection]) -> dict[str, st
 def _change_of_meaning(before: NetworkDocument, after: NetworkDocument) -> str | None:
     if before.unit_gbps != after.unit_gbps:
         return "a new unit_gbps would change what its bandwidth means"
+    if before.duplex != after.duplex:
+        return "duplex cannot change while it is live"
     if before.grid and after.grid and before.grid.model_dump() != after.grid.model_dump():
         return "a new grid would change its frequencies"
     return None

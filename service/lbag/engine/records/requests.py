@@ -11,8 +11,14 @@ from lbag.grooming.policies import LR, Policy
 from lbag.grooming.searches import CGSP, Algorithm
 from lbag.routing.constraints import Constraints
 from lbag.routing.request import Request
+from lbag_client.models import ResolvedRequest
 
-_OPTIONAL = [field.name for field in fields_of(Request) if field.default is None]
+# These are left out while they have their defaults, as the wire model leaves them out.
+_UNLESS_USED = [
+    (field.name, field.default)
+    for field in fields_of(Request)
+    if field.default is None or ResolvedRequest.model_fields[field.name].exclude_if
+]
 
 
 def describe_routing(
@@ -36,10 +42,10 @@ def describe_routing(
 
 
 def describe_request(request: Request) -> dict[str, Any]:
-    """A `models.ResolvedRequest`. A field that is None is left out."""
+    """A `models.ResolvedRequest`."""
     fields = vars(request) | describe_routing(request.policy, request.algorithm, request.assignment)
-    for name in _OPTIONAL:
-        if fields[name] is None:
+    for name, default in _UNLESS_USED:
+        if fields[name] == default:
             del fields[name]
     if request.constraints:
         fields["constraints"] = {

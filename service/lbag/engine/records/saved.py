@@ -6,15 +6,24 @@ from typing import NamedTuple, Self, TypeAlias
 from lbag.engine.connection import Connection
 from lbag.engine.recovery.waiting import Waiting
 from lbag.engine.state import State
-from lbag.grooming.path import Path
+from lbag.grooming.path import MirroredPath, Path
 from lbag.network.admission import HopRecord, hop_records
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
 
-LightpathRecord: TypeAlias = tuple[int, list[HopRecord]]
-"""A lightpath's number and hops."""
+
+class LightpathRecord(NamedTuple):
+    number: int
+    hops: list[HopRecord]
+    mode: str | None = None
+    grooming: bool = True
+
+    @classmethod
+    def of(cls, lightpath: Lightpath) -> Self:
+        hops = hop_records(lightpath.hops)
+        return cls(lightpath.number, hops, lightpath.mode.id, lightpath.grooming)
 
 
 PathRecord: TypeAlias = "tuple[float, bool, list[tuple[int, bool]], PathRecord | None]"
@@ -25,7 +34,8 @@ def path_record(path: Path | None) -> "PathRecord | None":
     if path is None:
         return None
     segments = [(s.lightpath.number, s.new) for s in path.segments if s.lightpath]
-    return path.cost, path.optimal, segments, path_record(path.reverse)
+    reverse = None if isinstance(path, MirroredPath) else path_record(path.reverse)
+    return path.cost, path.optimal, segments, reverse
 
 
 class ConnectionRecord(NamedTuple):
@@ -73,7 +83,7 @@ class StateRecord(NamedTuple):
         return cls(
             network.document,
             network.outages,
-            [(number, hop_records(lp.hops)) for number, lp in sorted(network.lightpaths.items())],
+            [LightpathRecord.of(lp) for _, lp in sorted(network.lightpaths.items())],
             list(map(ConnectionRecord.of, state.connections.values())),
             state.revision,
             state.next_lightpath,

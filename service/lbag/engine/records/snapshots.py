@@ -3,9 +3,10 @@
 from datetime import datetime
 
 from lbag.engine.own_code import OwnCode
+from lbag.engine.records.formats import check_format, format_for
 from lbag.engine.records.rebuilding import restored
 from lbag.engine.records.requests import request_from
-from lbag.engine.records.saved import ConnectionRecord, PathRecord, StateRecord
+from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRecord, StateRecord
 from lbag.engine.records.views import (
     View,
     describe_connection,
@@ -20,7 +21,6 @@ from lbag.network.lightpath import ID_PREFIX, number_in
 from lbag.network.network import Outages
 from lbag_client import models
 
-FORMAT = 1
 # The first release did not mark a policy as the user's own.
 _UNCHECKED = {"request": {"own_policy"}}
 
@@ -29,7 +29,7 @@ def describe_state(state: State) -> View:
     connections = sorted(state.connections.values(), key=lambda connection: connection.revision)
     outages = state.network.outages
     return {
-        "format": FORMAT,
+        "format": format_for(state.network.document, (c.request for c in connections)),
         "revision": state.revision,
         "network": describe_document(state.network),
         "lightpaths": [
@@ -45,13 +45,6 @@ def describe_state(state: State) -> View:
     }
 
 
-def check_format(format: object) -> None:
-    if format != FORMAT:
-        raise InvalidInput(
-            "format", f"this release reads format {FORMAT}, not {format!r}; upgrade lbag-pce"
-        )
-
-
 def state_from(snapshot: models.Snapshot, own_code: OwnCode | None = None) -> State:
     """Raises `InvalidInput` if the snapshot is inconsistent in any way."""
     check_format(snapshot.format)
@@ -59,7 +52,10 @@ def state_from(snapshot: models.Snapshot, own_code: OwnCode | None = None) -> St
     saved = StateRecord(
         snapshot.network,
         Outages(snapshot.down_links, snapshot.down_nodes),
-        [(_number(lightpath.id), hop_records(lightpath.hops)) for lightpath in snapshot.lightpaths],
+        [
+            LightpathRecord(_number(lp.id), hop_records(lp.hops), lp.mode, lp.grooming)
+            for lp in snapshot.lightpaths
+        ],
         [_record(connection, own_code) for connection in snapshot.connections],
         revision=snapshot.revision,
         next_lightpath=snapshot.next_lightpath,

@@ -12,8 +12,12 @@ def describe_usage(state: State) -> View:
         "connections": len(state.connections),
         "lightpaths": lightpaths,
         "wavelengths": _usage(network.lit_channels, sum(b.channels for b in network.bundles)),
-        "transmitters": _usage(lightpaths, sum(node.transmitters for node in network.nodes)),
-        "receivers": _usage(lightpaths, sum(node.receivers for node in network.nodes)),
+        "transmitters": _usage(
+            lightpaths * network.ways, sum(node.transmitters for node in network.nodes)
+        ),
+        "receivers": _usage(
+            lightpaths * network.ways, sum(node.receivers for node in network.nodes)
+        ),
     }
 
 

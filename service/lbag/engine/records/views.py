@@ -24,6 +24,7 @@ from lbag.engine.records.requests import describe_request
 from lbag.grooming.path import Path
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.network.wavelengths import members
 
@@ -42,7 +43,7 @@ def describe_document(network: Network) -> View:
     return network.document.model_dump(exclude_none=True)
 
 
-def describe_hops(hops: Sequence[Hop]) -> list[View]:
+def describe_hops(hops: Sequence[Hop], mode: Mode) -> list[View]:
     views: list[View] = [
         {
             "link": hop.bundle.link.id,
@@ -53,16 +54,16 @@ def describe_hops(hops: Sequence[Hop]) -> list[View]:
         }
         for hop in hops
     ]
-    if grid := hops[0].bundle.link.grid:
-        for view in views:
-            view["frequency_thz"], view["label"] = grid[view["wavelength"]]
+    if mode.id or hops[0].on_the_grid:
+        for view, hop in zip(views, hops, strict=True):
+            view |= {"width": hop.width, **hop.on_the_grid} if mode.id else hop.on_the_grid
     return views
 
 
 def describe_path(path: Path) -> View:
-    segments = []
+    segments: list[View] = []
     for segment in path.segments:
-        hops = describe_hops(segment.hops)
+        hops = describe_hops(segment.hops, segment.mode)
         segments.append(
             {
                 "lightpath": segment.lightpath and segment.lightpath.id,
@@ -72,13 +73,15 @@ def describe_path(path: Path) -> View:
                 "hops": hops,
             }
         )
+        if segment.mode.id:
+            segments[-1]["mode"] = segment.mode.id
     view = {
         "cost": path.cost,
         "length_km": path.length_km,
         "optimal": path.optimal,
         "segments": segments,
     }
-    return view | {"reverse": describe_path(path.reverse)} if path.reverse else view
+    return view | {"reverse": describe_path(back)} if (back := path.reverse) else view
 
 
 def describe_connection(connection: Connection) -> View:
@@ -152,16 +155,21 @@ def describe_change(change: Change, revision: int) -> View:
 
 
 def describe_lightpath(lightpath: Lightpath) -> View:
-    return {
+    view: View = {
         "id": lightpath.id,
         "source": lightpath.source,
         "destination": lightpath.destination,
-        "hops": describe_hops(lightpath.hops),
+        "hops": describe_hops(lightpath.hops, lightpath.mode),
         "capacity": lightpath.capacity,
         "free": lightpath.free,
         "state": "pending" if lightpath.pending else "up",
         "connections": sorted(lightpath.connections),
     }
+    if lightpath.mode.id:
+        view["mode"] = lightpath.mode.id
+    if not lightpath.grooming:
+        view["grooming"] = False
+    return view
 
 
 def describe_link(network: Network, link: Link) -> View:

@@ -1,7 +1,8 @@
 """Moving live connections, make-before-break.
 
 A move, or the moves that empty a lightpath, must leave fewer lightpaths lit, or else as many and
-better paths. So moves never go round in circles, and repeated calls come to rest.
+better paths, or else the same paths and less fragmented spectrum. So moves never go round in
+circles, and repeated calls come to rest.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,10 +12,11 @@ from functools import partial
 
 from lbag.engine.changes import Outcome
 from lbag.engine.connection import Connection
+from lbag.engine.recovery.defragmentation import highest_first, retuned, tidier_hops
 from lbag.engine.recovery.rerouting import Rerouting, rerouting
 from lbag.engine.state import State
 from lbag.errors import MissingLength
-from lbag.grooming.path import Path
+from lbag.grooming.path import Path, Segment
 from lbag.grooming.weights import cost_of
 from lbag.network.equipment import Link
 from lbag.network.lightpath import Lightpath
@@ -112,6 +114,9 @@ class _Mover:
             connections.values(), key=lambda c: (-c.request.bandwidth, c.revision)
         ):
             yield connection.id, partial(self._better, connection.id)
+        if network.modes[-1].width > 1:
+            for lightpath in sorted(network.lightpaths.values(), key=highest_first):
+                yield ("spectrum", lightpath.number), partial(self._defragment, lightpath)
 
     def _better(self, id: str) -> None:
         connection = self._state.connections[id]
@@ -145,6 +150,27 @@ class _Mover:
         if not (is_thin and self._regroom(riders, off_it)):
             self._reroute(riders, off_it)
 
+    def _defragment(self, lightpath: Lightpath) -> None:
+        """Onto other slots of the same route, with all that ride it."""
+        riders = self._work.by_priority(lightpath.connections)
+        is_pending_to_others = self._hold_until is not None and len(riders) > 1
+        if not riders or is_pending_to_others or not all(map(self._is_movable, riders)):
+            return
+        if self._hold_until is not None and not _rides(riders[0].path, lightpath):
+            return
+        self.budget.left -= _STEPS_FOR_A_TRY * len(lightpath.hops)
+        if not (hops := tidier_hops(self._state.network, lightpath)):
+            return
+        start, new = len(self._work.change.steps), Segment(None, True, hops, lightpath.mode)
+        for rider in riders:
+            if rider.backup and _rides(rider.backup, lightpath):
+                backup, new = retuned(rider.backup, lightpath, new)
+                self._work.swap(replace(rider, backup=backup))
+            else:
+                path, new = retuned(_to_be(rider)[0], lightpath, new)
+                self._move(rider, path)
+        self._settle(start, True)
+
     def _regroom(self, riders: list[Connection], avoid: Risks) -> bool:
         """Onto lightpaths that exist, even if that is a little further."""
         start = len(self._work.change.steps)
@@ -173,9 +199,11 @@ class _Mover:
 
     def _settle(self, start: int, is_a_gain: bool) -> bool:
         """Keep all the moves since `start`, or none."""
-        moved = [step.after for step in self._work.steps_since(start)]
-        if is_a_gain and self._has_room(len(moved)):
-            self._keep(moved)
+        steps = self._work.steps_since(start)
+        if is_a_gain and self._has_room(len(steps)):
+            for step in steps:
+                is_backup = step.after.backup is not step.before.backup
+                self._keep([step.after], "new_backup" if is_backup else None)
             return True
         self._work.take_back_to(start)
         return False
@@ -242,8 +270,8 @@ class _Mover:
         left = {lightpath for step in steps for lightpath in step.before.lightpaths}
         freed = [lightpath for lightpath in left if self._will_be_empty(lightpath)]
         lit = [lp for step in steps for lp in step.set_up]
-        return len(freed) - len(lit), sum(len(lp.hops) for lp in freed) - sum(
-            len(lp.hops) for lp in lit
+        return len(freed) - len(lit), sum(lp.channels for lp in freed) - sum(
+            lp.channels for lp in lit
         )
 
     def _will_be_empty(self, lightpath: Lightpath) -> bool:

@@ -4,14 +4,18 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
-from lbag.grooming.graph import AuxiliaryGraph, Leg, Route
+from lbag.grooming.graph import AuxiliaryGraph, Leg, NewLightpath, Route
 from lbag.grooming.lower_bounds import Bounds
 from lbag.grooming.weights import Weights
 from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Lightpath
+from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.modes import Mode
 
-Trail: TypeAlias = "tuple[Trail, Bundle | Lightpath | None] | None"
-"""The edges taken so far, as a list linked from the last. A receiver edge is None."""
+Trail: TypeAlias = "tuple[Trail, Bundle | Hop | Lightpath | Mode] | None"
+"""The edges taken so far, as a list linked from the last.
+
+A receiver edge is the mode of the lightpath that it ends. A `Hop` is a bundle with its channels.
+"""
 
 
 @dataclass(slots=True)
@@ -38,15 +42,16 @@ class Algorithm(ABC):
 
 def legs_of(trail: Trail) -> list[Leg]:
     legs: list[Leg] = []
-    bundles: list[Bundle] = []
     while trail:
         trail, edge = trail
-        if edge is None:
-            bundles = []
-            legs.append(bundles)
+        if isinstance(edge, Mode):
+            legs.append(new := NewLightpath(edge, []))
         elif isinstance(edge, Bundle):
-            bundles.insert(0, edge)
-        else:
+            new.bundles.insert(0, edge)
+        elif isinstance(edge, Lightpath):
             legs.append(edge)
+        else:
+            new.bundles.insert(0, edge.bundle)
+            new.fixed = (new.fixed or {}) | {-len(new.bundles): edge}
     legs.reverse()
     return legs

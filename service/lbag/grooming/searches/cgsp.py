@@ -20,7 +20,7 @@ from typing import TypeAlias
 from lbag.errors import InvalidInput
 from lbag.grooming.graph import AuxiliaryGraph, Route
 from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
-from lbag.grooming.weights import UNREACHED
+from lbag.network.distances import UNREACHED
 from lbag.network.wavelengths import WavelengthSet
 from lbag_client.wire.requests import MAX_K
 
@@ -53,7 +53,7 @@ class CGSP(Algorithm):
         best[query.source] = 0
         stored: list[list[_Label]] = [[] for _ in best]
         unsettled = [self.k] * len(best)  # k less the paper's spc: at 0, a physical node is black.
-        order = count(1)
+        order, [mode] = count(1), graph.modes
         queue: list[_Label] = [(0, 0, query.source, _VIRTUAL, 0, None)]
 
         while queue:
@@ -89,7 +89,7 @@ class CGSP(Algorithm):
                 and (total := weight + weights.receiver[node]) < best[node]
             ):
                 best[node] = total
-                heappush(queue, (total, next(order), node, _VIRTUAL, 0, (trail, None)))
+                heappush(queue, (total, next(order), node, _VIRTUAL, 0, (trail, mode)))
             if convert := graph.converters[node]:
                 wavelengths = convert(wavelengths)
             for bundle, head, edge_weight in weights.bundles_from[node]:

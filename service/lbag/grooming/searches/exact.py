@@ -7,7 +7,7 @@ from typing import TypeAlias
 from lbag.grooming.graph import AuxiliaryGraph, Route
 from lbag.grooming.lower_bounds import zero_bound
 from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
-from lbag.grooming.weights import UNREACHED
+from lbag.network.distances import UNREACHED
 from lbag.network.wavelengths import WavelengthSet
 
 _VIRTUAL: WavelengthSet = 0
@@ -24,7 +24,11 @@ class Exact(Algorithm):
     label has settled there, and is dropped when none is left.
 
     A best route never takes a channel or a transceiver twice, whichever wavelengths it is then
-    given: cutting out what lies between the two uses would leave a better one.
+    given: cutting out what lies between the two uses would leave a better one. (On a duplex
+    network, though, it may end one lightpath and start another on a node's last transceiver.)
+
+    This loop serves one mode, one slot wide, with no limit on its reach. `routing.mode_search` is
+    the same method for any others.
     """
 
     name = "exact"
@@ -38,12 +42,12 @@ class Exact(Algorithm):
         virtual_ahead, physical_ahead = (
             zero_bound(len(converters)) if bounds is None else bounds[destination]
         )
-        stamp = weights.stamp
+        stamp, mode = weights.stamp, graph.modes[0]
 
         # Most requests find a direct lightpath that is as good as the bound, and need no search.
-        direct = UNREACHED
+        direct, ends = UNREACHED, source ^ destination
         for lightpath in lightpaths_from[source]:
-            if lightpath.head == destination and lightpath.free >= bandwidth:
+            if lightpath.ends == ends and lightpath.free >= bandwidth:
                 if lightpath.weighed_by is not stamp:
                     weights.lightpath(lightpath)
                 if lightpath.weight == virtual_ahead[source]:
@@ -66,7 +70,7 @@ class Exact(Algorithm):
                 if weight > best[node]:
                     continue
                 for lightpath in lightpaths_from[node]:
-                    if lightpath.free >= bandwidth and weight < best[head := lightpath.head]:
+                    if lightpath.free >= bandwidth and weight < best[head := lightpath.ends ^ node]:
                         if lightpath.weighed_by is not stamp:
                             # Weighing is dear, so not one that cannot beat a known path.
                             ahead = weights.least_lightpath + virtual_ahead[head]
@@ -96,11 +100,11 @@ class Exact(Algorithm):
                 total = weight + weights.receiver[node]
                 if total < best[node]:
                     if node == destination and total == least:
-                        return total, legs_of((trail, None))
+                        return total, legs_of((trail, mode))
                     best[node] = total
                     order -= 1
                     estimate = total + virtual_ahead[node]
-                    heappush(queue, (estimate, order, total, node, _VIRTUAL, (trail, None)))
+                    heappush(queue, (estimate, order, total, node, _VIRTUAL, (trail, mode)))
             if convert := converters[node]:
                 wavelengths = convert(wavelengths)
             for bundle, head, edge_weight in bundles_from[node]:

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from lbag.errors import InvalidInput
 from lbag.grooming.graph import AuxiliaryGraph, Route
 from lbag.grooming.searches.base import Algorithm, Query, Trail, legs_of
-from lbag.grooming.weights import UNREACHED
+from lbag.network.distances import UNREACHED
 from lbag.network.wavelengths import members
 
 MAX_VERTICES = 1_000_000
@@ -64,7 +64,7 @@ class Layered(Algorithm):
 
             layer, node = divmod(vertex, node_count)
             if free_receivers[node] and (total := weight + receiver[node]) < best[node]:
-                best[node], trails[node] = total, (trail, None)
+                best[node], trails[node] = total, (trail, graph.modes[0])
                 heappush(queue, (total, node))
             outputs = [layer - 1]
             if convert := converters[node]:

@@ -6,8 +6,8 @@ from lbag.errors import Blocked, listed
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path
 from lbag.grooming.searches import Exact
-from lbag.routing.blocking.resources import lacking_resources
-from lbag.routing.request import Request
+from lbag.routing.blocking.resources import Diagnosis, lacking_resources
+from lbag.routing.request import Request, modes_for, needs_a_way_back
 from lbag.routing.risks import NO_RISKS, Risk, Risks, links_under, met_by, risks_of
 from lbag.routing.router import Router
 
@@ -35,22 +35,40 @@ class Explanation:
             )
             cause = f"the constraints rule out every one; as for the best, {how}"
             return blocked_for(router, "constraints", cause, met or risks_of(path, "link"))
-        if network.document.max_reach_km and (path := self._best(bare, any_reach=True)):
-            too_long = [s for s in path.both_ways if not network.reaches(s.hops)]
-            cause = (
-                f"no free transceivers regenerate it within {network.document.max_reach_km:g} km"
-            )
-            blamed: list[Risk] = [("link", hop.link) for s in too_long for hop in s.hops]
-            blamed += (("node", hop.source) for s in too_long for hop in s.hops[1:])
-            return blocked_for(router, "reach", cause, blamed)
-        return self._of_each_direction(replace(bare, bidirectional=False))
+        forward = replace(bare, bidirectional=False)
+        ways = [forward, replace(forward, source=bare.destination, destination=bare.source)]
+        del ways[1 + needs_a_way_back(bare, network) :]
+        return self._for_reach(bare, ways) or self._of_each_direction(ways)
 
-    def _of_each_direction(self, forward: Request) -> Blocked:
-        backward = replace(forward, source=forward.destination, destination=forward.source)
+    def _for_reach(self, bare: Request, ways: list[Request]) -> Blocked | None:
+        network = self.router.network
+        modes = modes_for(bare, network)
+        if not any(mode.reach.limit for mode in modes):
+            return None
+        if not (path := self._best(bare, any_reach=True)):
+            return None
+        # A narrow mode may fall short only because a wide one, which would reach, does not fit.
+        if modes[-1].width > modes[0].width and all(
+            Diagnosis(self.groomer, way).more_spectrum_would_do() for way in ways
+        ):
+            return None
+        too_long = [
+            segment
+            for segment in path.both_ways
+            if not network.modes[segment.mode.rank].reach.covers(h.bundle for h in segment.hops)
+        ]
+        reach_km = max(mode.reach_km or 0 for mode in modes)
+        cause = f"no free transceivers regenerate it within {reach_km:g} km"
+        blamed: list[Risk] = [("link", hop.link) for s in too_long for hop in s.hops]
+        blamed += (("node", hop.source) for s in too_long for hop in s.hops[1:])
+        return blocked_for(self.router, "reach", cause, blamed)
+
+    def _of_each_direction(self, ways: list[Request]) -> Blocked:
+        any_reach = not self.router.network.document.modes
         blocked = [
             lacking_resources(self.groomer, way)
-            for way in (forward, backward)[: 1 + self.router.request.bidirectional]
-            if not self._best(way, any_reach=True)
+            for way in ways
+            if not self._best(way, any_reach=any_reach)
         ]
         if blocked:
             return min(blocked, key=lambda error: error.reason != "no_route")
@@ -69,6 +87,8 @@ def in_words(risks: list[Risk]) -> str:
         "srlg": "SRLG",
         "transmitter": "the last transmitter at",
         "receiver": "the last receiver at",
+        "transceiver": "the last transceiver at",
+        "regenerator": "one of the last two transceivers at",
     }
     return " or ".join(
         f"{names.get(kind, kind)} {listed([id for of, id in risks if of == kind])}"

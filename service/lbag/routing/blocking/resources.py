@@ -1,52 +1,62 @@
-"""What the network lacks for a plain request: a route, wavelengths, converters or transceivers."""
+"""What the network lacks for a request: a route, spectrum, converters or transceivers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 from lbag.errors import Blocked, listed
-from lbag.grooming.graph import AuxiliaryGraph
+from lbag.grooming.graph import AuxiliaryGraph, NewLightpath
 from lbag.grooming.groomer import Groomer
-from lbag.grooming.plain_request import PlainRequest
 from lbag.grooming.policies import Policy
-from lbag.grooming.searches import Algorithm, Exact, Query
+from lbag.grooming.searches import Exact, Query
 from lbag.grooming.weights import Weights
 from lbag.network.conversion import FullConversion
 from lbag.network.equipment import Bundle, Node
-from lbag.network.network import Network
+from lbag.routing import mode_search
+from lbag.routing.aiming import aim_at_any_path
+from lbag.routing.blocking.spectrum import (
+    StartsIf,
+    breaks_in_continuity,
+    if_all_were_free,
+    if_side_by_side,
+    is_only_scattered,
+    pretending,
+    without_a_run,
+)
+from lbag.routing.budget import STEPS_FOR_A_REQUEST, Budget
+from lbag.routing.request import Request, modes_for
 
 
-def lacking_resources(groomer: Groomer, request: PlainRequest) -> Blocked:
-    """Why the groomer found no path for this request."""
-    ends = request.check_on(groomer.network)
-    return _Diagnosis(
-        groomer.network, groomer.graph, request.algorithm, *ends, request.bandwidth
-    ).explain()
+def lacking_resources(groomer: Groomer, request: Request) -> Blocked:
+    """Why a request with no constraints has no path one way. Raises `GaveUp` if it is not plain."""
+    return Diagnosis(groomer, request).explain()
 
 
 class _FewestMissing(Policy):
     """Prefers the path that needs the fewest transceivers that are not there."""
 
     def transmitter(self, node: Node) -> float:
-        return not node.free_transmitters
+        return not node.usable_transmitters
 
     def receiver(self, node: Node) -> float:
-        return not node.free_receivers
+        return not node.usable_receivers
 
     def lightpath(self, lightpath: object) -> float:
         return 0
 
 
-@dataclass(frozen=True)
-class _Diagnosis:
-    """A request that `algorithm` found no path for."""
+class Diagnosis:
+    """A request that its algorithm found no path for."""
 
-    network: Network
-    graph: AuxiliaryGraph
-    algorithm: Algorithm
-    source: Node
-    destination: Node
-    bandwidth: int
+    def __init__(self, groomer: Groomer, request: Request) -> None:
+        network, graph = groomer.network, groomer.graph
+        self.network, self.algorithm, self.bandwidth = network, request.algorithm, request.bandwidth
+        self.source, self.destination = request.check_on(network)
+        modes = modes_for(request, network)
+        if not network.document.modes:  # That `max_reach_km` is not to blame is known already.
+            modes = [replace(mode, reach=network.any_reach) for mode in modes]
+        lightpaths = graph.lightpaths_from if request.grooming else [()] * graph.node_count
+        self.graph = replace(graph, modes=modes, lightpaths_from=lightpaths)
 
     def explain(self) -> Blocked:
         """The first reason that holds, with the nodes and links to blame."""
@@ -55,39 +65,98 @@ class _Diagnosis:
 
         if not self.algorithm.optimal and (missed := self._new_lightpaths(self.graph)) is not None:
             cause = f"{self.algorithm.name!r} missed a path that 'exact' would find"
-            return self._blocked("search_limit", cause, bundles=(b for leg in missed for b in leg))
+            bundles = [bundle for leg in missed for bundle in leg.bundles]
+            return self._blocked("search_limit", cause, bundles=bundles)
 
         supplied = self._reachable(self._not_full)
         if self.destination.index not in supplied:
             return self._full_cut(supplied)
 
-        node_count = self.graph.node_count
-        full_conversion = [FullConversion(self.graph.spectrum).forward] * node_count
-        converting = replace(self.graph, converters=full_conversion)
-        if legs := self._new_lightpaths(converting):
-            nodes, bundles = _breaks_in_continuity(legs)
+        graph, node_count = self.graph, self.graph.node_count
+        full_conversion = [FullConversion(graph.spectrum).forward] * node_count
+        converting = replace(graph, converters=full_conversion)
+        legs = self._new_lightpaths(converting) or []
+        nodes, bundles = breaks_in_continuity(legs)
+        if nodes and not any(map(is_only_scattered, legs)):
             cause = f"no free wavelength continues through {_listed(nodes)}"
             return self._blocked("wavelength_continuity", cause, nodes, bundles)
 
-        one_each = [1] * node_count
-        equipped = replace(self.graph, free_transmitters=one_each, free_receivers=one_each)
-        if legs := self._new_lightpaths(equipped):
-            nodes, cause = _missing_transceivers(legs)
-            return self._blocked("transceivers", cause, nodes)
+        if graph.modes[-1].width > 1:
+            legs = legs or self._new_lightpaths(graph, if_side_by_side) or []
+            if scattered := without_a_run(legs) or breaks_in_continuity(legs)[1]:
+                cause = f"enough slots are free on {_links(scattered)}, but not side by side"
+                return self._blocked("fragmentation", cause, bundles=scattered)
 
-        # No cut is full, yet neither converters nor transceivers alone would do: blame both.
-        legs = self._new_lightpaths(replace(equipped, converters=full_conversion)) or []
-        nodes, bundles = _breaks_in_continuity(legs)
-        short, shortage = _missing_transceivers(legs)
-        cause = f"no free wavelength continues through {_listed(nodes)}, and {shortage}"
+        enough = [self.network.ways] * node_count
+        equipped = replace(graph, free_transmitters=enough, free_receivers=enough)
+        short, shortage = self._missing_transceivers(self._new_lightpaths(equipped) or [])
+        if short:
+            return self._blocked("transceivers", shortage, short)
+        return self._for_several_causes(replace(equipped, converters=full_conversion))
+
+    def more_spectrum_would_do(self) -> bool:
+        return self._new_lightpaths(self.graph, if_all_were_free) is not None
+
+    def _for_several_causes(self, converting_and_equipped: AuxiliaryGraph) -> Blocked:
+        """No cut is full, yet neither converters nor transceivers alone would do."""
+        legs = self._new_lightpaths(converting_and_equipped)
+        if legs is None:
+            legs = self._new_lightpaths(converting_and_equipped, if_all_were_free)
+        if legs is None:
+            return self._blocked("reach", "every route has a link that no mode reaches across")
+        nodes, bundles = breaks_in_continuity(legs)
+        short, shortage = self._missing_transceivers(legs)
+        if lacking := without_a_run(legs):
+            nodes, bundles = [], lacking
+            cause = f"the modes that reach do not fit on {_links(lacking)}"
+        elif nodes:
+            cause = f"no free wavelength continues through {_listed(nodes)}"
+        else:
+            cause = "every route needs one of the last channels or transceivers twice"
+        cause += f", and {shortage}" if short else ""
         return self._blocked("wavelengths", cause, nodes + short, bundles)
 
-    def _new_lightpaths(self, graph: AuxiliaryGraph) -> list[list[Bundle]] | None:
+    def _new_lightpaths(
+        self, graph: AuxiliaryGraph, starts: StartsIf | None = None
+    ) -> list[NewLightpath] | None:
         """What a path through `graph` would set up, or None if there is no path."""
         weights = Weights(self.network, _FewestMissing())
         query = Query(self.source.index, self.destination.index, self.bandwidth, weights)
-        route = Exact().find(graph, query)
-        return None if route is None else [leg for leg in route[1] if isinstance(leg, list)]
+        if not self.network.beyond_the_paper:
+            route = Exact().find(graph, query)
+        else:
+            graph = replace(graph, modes=mode_search.worth_trying(graph.modes, weights))
+            if starts:
+                weights.bundles_from = [
+                    [(pretending(b, graph, starts), head, weight) for b, head, weight in edges]
+                    for edges in map(weights.bundles_from.__getitem__, range(graph.node_count))
+                ]
+            aim, budget = aim_at_any_path(graph, query), Budget(STEPS_FOR_A_REQUEST)
+            route = next(mode_search.routes(graph, query, aim, budget), None)
+        if route is None:
+            return None
+        real = self.network.bundles
+        return [
+            NewLightpath(leg.mode, [real[bundle.index] for bundle in leg.bundles])
+            for leg in route[1]
+            if isinstance(leg, NewLightpath)
+        ]
+
+    def _missing_transceivers(self, legs: list[NewLightpath]) -> tuple[list[Node], str]:
+        starts = [leg.bundles[0].source for leg in legs]
+        ends = [leg.bundles[-1].target for leg in legs]
+        if self.network.duplex:
+            needed = Counter(starts + ends)
+            short = [node for node, count in needed.items() if node.usable_transmitters < count]
+            return short, f"too few transceivers are free at {_listed(short)}"
+        mute = [node for node in starts if not node.usable_transmitters]
+        deaf = [node for node in ends if not node.usable_receivers]
+        shortages = [
+            f"no {kind} is free at {_listed(nodes)}"
+            for kind, nodes in (("transmitter", mute), ("receiver", deaf))
+            if nodes
+        ]
+        return mute + deaf, ", and ".join(shortages)
 
     def _no_route(self) -> Blocked:
         ends = [self.source, self.destination]
@@ -106,10 +175,11 @@ class _Diagnosis:
         return [b.target.index for b in self.network.bundles_from[node] if not b.down]
 
     def _not_full(self, node: int) -> list[int]:
-        """The nodes one free wavelength, or one lightpath with room, away."""
-        lightpaths = self.network.lightpaths_from[node]
-        groomed = [lightpath.head for lightpath in lightpaths if lightpath.free >= self.bandwidth]
-        return groomed + [b.target.index for b in self.network.bundles_from[node] if b.free]
+        """The nodes one link with enough free, or one lightpath with room, away."""
+        lightpaths, width = self.graph.lightpaths_from[node], self.graph.modes[0].width
+        groomed = [lp.ends ^ node for lp in lightpaths if lp.free >= self.bandwidth]
+        bundles = self.network.bundles_from[node]
+        return groomed + [b.target.index for b in bundles if b.free and if_side_by_side(b, width)]
 
     def _reachable(self, neighbors: Callable[[int], list[int]]) -> set[int]:
         reached, frontier = {self.source.index}, [self.source.index]
@@ -121,7 +191,9 @@ class _Diagnosis:
 
     def _full_cut(self, near_side: set[int]) -> Blocked:
         cut = [bundle for bundle in self._cut(near_side) if not bundle.down]
-        cause = f"no wavelength is free on {listed([bundle.link.id for bundle in cut])}"
+        width = self.graph.modes[0].width
+        lack = "no wavelength is" if width == 1 else f"fewer than {width} slots are"
+        cause = f"{lack} free on {listed([bundle.link.id for bundle in cut])}"
         return self._blocked("wavelengths", cause, bundles=cut)
 
     def _cut(self, near_side: set[int]) -> list[Bundle]:
@@ -152,31 +224,9 @@ class _Diagnosis:
         )
 
 
-def _breaks_in_continuity(legs: list[list[Bundle]]) -> tuple[list[Node], list[Bundle]]:
-    """The nodes where these lightpaths need a converter, and the bundles on either side."""
-    nodes: list[Node] = []
-    bundles: list[Bundle] = []
-    for leg in legs:
-        wavelengths = leg[0].free
-        for before, after in pairwise(leg):
-            wavelengths = after.source.conversion.forward(wavelengths) & after.free
-            if not wavelengths:
-                nodes.append(after.source)
-                bundles += before, after
-                wavelengths = after.free
-    return nodes, bundles
-
-
-def _missing_transceivers(legs: list[list[Bundle]]) -> tuple[list[Node], str]:
-    mute = [leg[0].source for leg in legs if not leg[0].source.free_transmitters]
-    deaf = [leg[-1].target for leg in legs if not leg[-1].target.free_receivers]
-    shortages = [
-        f"no {kind} is free at {_listed(nodes)}"
-        for kind, nodes in (("transmitter", mute), ("receiver", deaf))
-        if nodes
-    ]
-    return mute + deaf, ", and ".join(shortages)
-
-
 def _listed(nodes: list[Node]) -> str:
     return listed([node.id for node in nodes])
+
+
+def _links(bundles: list[Bundle]) -> str:
+    return listed(list(dict.fromkeys(bundle.link.id for bundle in bundles)))

@@ -1,4 +1,5 @@
-"""The search for what the paper's searches cannot honor: bounds, reach, waypoints, both ways.
+"""The slow and complete search, for what the quick ones cannot honor.
 
-`search` walks one or two `directions` over the same links, through the `stages` between waypoints.
+`search` walks one or two `directions` over the same links, through the `stages` between waypoints,
+with as much `memory` of its past as it turns out to need.
 """

@@ -6,34 +6,36 @@ So its lightpaths start at receivers, and its wavelengths are converted backward
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import inf
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbag.grooming.graph import AuxiliaryGraph, Leg
+from lbag.grooming.graph import AuxiliaryGraph, Leg, NewLightpath
 from lbag.grooming.searches.base import Trail, legs_of
 from lbag.grooming.weights import Weights
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Lightpath
-from lbag.network.network import LENGTH_SLACK_KM, Network
+from lbag.network.modes import Mode
+from lbag.network.network import Network
 from lbag.network.wavelengths import WavelengthSet
 from lbag.routing.constrained.stages import Edge, Stages
 
-Mode: TypeAlias = Literal["optical", "dropped", "electronic"] | tuple[Bundle, ...]
+Phase: TypeAlias = Literal["optical", "dropped", "electronic"] | tuple[Bundle, ...]
 """On a new lightpath; just off one; just off an existing one; or on one, with these hops to go."""
 
 
 class Position(NamedTuple):
     """A length or count that nothing bounds stays 0, so that it tells no labels apart."""
 
-    mode: Mode
+    phase: Phase
+    mode: Mode | None
+    """Of the new lightpath that it is on."""
     wavelengths: WavelengthSet
-    lit_km: float
+    strain: int
     lightpaths: int
     trail: Trail
 
 
 ANY: WavelengthSet = -1
-START = Position("electronic", ANY, 0, 0, None)
+START = Position("electronic", None, ANY, 0, 0, None)
 
 
 class Direction:
@@ -47,11 +49,10 @@ class Direction:
         stages: Stages,
         *,
         backward: bool,
-        reach_km: float | None,
         counts_lightpaths: bool,
     ) -> None:
         self._backward, self._counted = backward, int(counts_lightpaths)
-        self._reach_km = inf if reach_km is None else reach_km + LENGTH_SLACK_KM
+        self._modes, self._weights, self._duplex = graph.modes, weights, graph.duplex
         ends = [
             (graph.free_transmitters, weights.transmitter),
             (graph.free_receivers, weights.receiver),
@@ -71,12 +72,12 @@ class Direction:
                     self.crossable.add(name)
         for node in range(graph.node_count):
             for lightpath in graph.lightpaths_from[node]:
-                self._add_ride(lightpath, weights)
+                self._add_ride(lightpath, node, weights)
         self._stages = stages
         self._ahead = stages.distances(self._edges(graph.node_count), 2 * stages.destination)
 
-    def _add_ride(self, lightpath: Lightpath, weights: Weights) -> None:
-        route = tuple([hop.bundle for hop in lightpath.hops])
+    def _add_ride(self, lightpath: Lightpath, start: int, weights: Weights) -> None:
+        route = tuple([hop.bundle for hop in lightpath.hops_from(start)])
         if self._backward:
             route = tuple([bundle.opposite for bundle in reversed(route) if bundle.opposite])
         if len(route) == len(lightpath.hops):
@@ -91,57 +92,69 @@ class Direction:
                 yield 2 * node, 2 * node + 1, self._start[node], ()
             if self._free_ends[node]:
                 yield 2 * node + 1, 2 * node, self._end[node], ()
-            for name, _, weight in self._fibers[node]:
-                yield 2 * node + 1, 2 * name.target.index + 1, weight, (name,)
+            for name, bundle, weight in self._fibers[node]:
+                least = weight + self._extra(bundle, self._modes[0])
+                yield 2 * node + 1, 2 * name.target.index + 1, least, (name,)
             for _, route, weight in self._rides[node]:
                 yield 2 * node, 2 * route[-1].target.index, weight, route
 
-    def least_ahead(self, stage: int, node: int, mode: Mode) -> float | None:
+    def _extra(self, bundle: Bundle, mode: Mode) -> int:
+        return (mode.width - 1) * self._weights.extra_slot[bundle.index] if mode.width > 1 else 0
+
+    def least_ahead(self, stage: int, node: int, phase: Phase) -> float | None:
         """What the rest would weigh with full conversion and no bounds. None if there is no way."""
-        if not isinstance(mode, tuple):
-            return self._ahead[stage].get(2 * node + (mode == "optical"))
-        later = self._stages.after(stage, mode)
-        return None if later is None else self._ahead[later].get(2 * mode[-1].target.index)
+        if not isinstance(phase, tuple):
+            return self._ahead[stage].get(2 * node + (phase == "optical"))
+        later = self._stages.after(stage, phase)
+        return None if later is None else self._ahead[later].get(2 * phase[-1].target.index)
 
     def drop(self, node: int, at: Position) -> tuple[int, Position] | None:
         """End a new lightpath here."""
-        if at.mode != "optical" or not self._free_ends[node]:
+        if at.mode is None or not self._free_ends[node]:
             return None
-        return self._end[node], Position("dropped", ANY, 0, at.lightpaths, (at.trail, None))
+        # A policy weighs a mode at the transmitter, which a backward walk comes to last.
+        weight = self._end[node] + (self._weights.mode(node, at.mode) if self._backward else 0)
+        return weight, Position("dropped", None, ANY, 0, at.lightpaths, (at.trail, at.mode))
 
     def hops(self, node: int, at: Position, taken: int) -> Iterator[tuple[Bundle, int, Position]]:
         """Each way to cross one more link. The other direction has `taken` transceivers here."""
-        mode, wavelengths, lit_km, count, trail = at
-        if isinstance(mode, tuple):
-            yield (
-                mode[0],
-                0,
-                Position(mode[1:] or "electronic", ANY, 0, count, trail),
-            )
+        phase, mode, wavelengths, strain, count, trail = at
+        if isinstance(phase, tuple):
+            yield phase[0], 0, Position(phase[1:] or "electronic", None, ANY, 0, count, trail)
             return
-        start = 0
-        if mode == "optical":
-            wavelengths = self._convert[node](wavelengths)
+        if mode:
+            wavelengths, starts = self._convert[node](wavelengths), [(mode, 0)]
         else:
             count += self._counted
             for lightpath, route, weight in self._rides[node]:
-                position = Position(route[1:] or "electronic", ANY, 0, count, (trail, lightpath))
-                yield route[0], weight, position
-            if self._free_starts[node] <= taken:
-                return
-            start = self._start[node]
-        for name, bundle, weight in self._fibers[node]:
-            onward = wavelengths & bundle.free
-            further = lit_km + bundle.length_km if self._reach_km < inf else 0
-            if onward and further <= self._reach_km:
+                ridden = trail, lightpath
                 yield (
-                    name,
-                    start + weight,
-                    Position("optical", onward, further, count, (trail, bundle)),
+                    route[0],
+                    weight,
+                    Position(route[1:] or "electronic", None, ANY, 0, count, ridden),
                 )
+            if self._free_starts[node] <= taken + (self._duplex and phase == "dropped"):
+                return
+            starts = [
+                (
+                    mode,
+                    self._start[node] + (0 if self._backward else self._weights.mode(node, mode)),
+                )
+                for mode in self._modes
+            ]
+        for mode, start in starts:
+            strains, limit = mode.reach.strain.lengths, mode.reach.limit
+            for name, bundle, weight in self._fibers[node]:
+                onward = wavelengths & bundle.starts[mode.width]
+                if onward and (further := strain + strains[bundle.index]) <= limit:
+                    position = Position("optical", mode, onward, further, count, (trail, bundle))
+                    yield name, start + weight + self._extra(bundle, mode), position
 
     def legs(self, at: Position) -> Sequence[Leg]:
         legs = legs_of(at.trail)
         if self._backward:
-            return [leg[::-1] if isinstance(leg, list) else leg for leg in reversed(legs)]
+            legs.reverse()
+            for leg in legs:
+                if isinstance(leg, NewLightpath):
+                    leg.bundles.reverse()
         return legs

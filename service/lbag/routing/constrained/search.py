@@ -1,7 +1,7 @@
-"""The search for bounds, reach, included nodes, and both directions at once."""
+"""The search for bounds on a whole path, included nodes, and both directions at once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -11,9 +11,11 @@ from lbag.grooming.graph import Leg
 from lbag.network.equipment import Bundle
 from lbag.routing.budget import Budget, GaveUp
 from lbag.routing.constrained.directions import START, Direction, Position
+from lbag.routing.constrained.memory import Memory
 from lbag.routing.constrained.stages import Stages
 
 _GREED = 3
+_STOPPED = ("dropped", "electronic")
 
 
 class _Label(NamedTuple):
@@ -47,15 +49,15 @@ class ConstrainedSearch:
             longest_km,
             budget,
         )
-        self.bundles = directions[0].crossable & directions[-1].crossable
-        self._km = {bundle: bundle.length_km if measures_km else 0 for bundle in self.bundles}
+        bundles = directions[0].crossable & directions[-1].crossable
+        self._km = {bundle: bundle.length_km if measures_km else 0 for bundle in bundles}
         edges = ((b.source.index, b.target.index, km, (b,)) for b, km in self._km.items())
         self._km_ahead = stages.distances(edges, stages.destination) if measures_km else None
 
     def find(
-        self, marks: Mapping[Bundle, int], *, keep: int = 0, hurry: bool = False
+        self, memory: Memory, *, keep: int = 0, hurry: bool = False
     ) -> list[Sequence[Leg]] | None:
-        """The legs of each direction. Of bundles that share a bit in `marks`, it crosses only one.
+        """The legs of each direction, which use nothing twice that is in `memory`.
 
         It gives up when only `keep` steps are left. In a `hurry` it takes the first route that it
         comes to, and may miss all.
@@ -68,19 +70,19 @@ class ConstrainedSearch:
             if budget.left <= keep:
                 raise GaveUp
             label = heappop(queue)[2]
-            modes = [position.mode for position in label.positions]
-            rivals = settled[label.node, label.stage, *modes]
+            phases = [position.mode or position.phase for position in label.positions]
+            rivals = settled[label.node, label.stage, *phases]
             budget.left -= 8 + len(rivals) // 2
             if not (kept := _undominated(label, rivals, hurry)):
                 continue
             rivals.append(kept)
-            stopped = all(mode in ("dropped", "electronic") for mode in modes)
+            stopped = all(phase in _STOPPED for phase in phases)
             if stopped and label.node == self._stages.destination:
                 return [
                     direction.legs(at)
                     for direction, at in zip(self._directions, kept.positions, strict=True)
                 ]
-            for following in self._following(kept, marks):
+            for following in self._following(kept, memory):
                 budget.left -= 7
                 if (priority := self._priority(following, hurry)) < inf:
                     heappush(queue, (priority, next(order), following))
@@ -91,7 +93,7 @@ class ConstrainedSearch:
         weight, node, stage, km, _, positions = label
         ahead: float = 0
         for direction, position in zip(self._directions, positions, strict=True):
-            if (least := direction.least_ahead(stage, node, position.mode)) is None:
+            if (least := direction.least_ahead(stage, node, position.phase)) is None:
                 return inf
             ahead += least
         km_ahead = self._km_ahead[stage].get(node, inf) if self._km_ahead else 0
@@ -101,18 +103,28 @@ class ConstrainedSearch:
             return km + 1.1 * km_ahead if self._km_ahead else weight + _GREED * ahead
         return weight + ahead
 
-    def _following(self, label: _Label, marks: Mapping[Bundle, int]) -> Iterator[_Label]:
+    def _following(self, label: _Label, memory: Memory) -> Iterator[_Label]:
         weight, node, stage, km, passed, positions = label
         for index, direction in enumerate(self._directions):
             if drop := direction.drop(node, positions[index]):
                 after = (*positions[:index], drop[1], *positions[index + 1 :])
                 yield _Label(weight + drop[0], node, stage, km, passed, after)
+        if positions[0].phase in _STOPPED and (mark := memory.stopping.get(node, 0)):
+            if passed & mark:
+                return
+            passed |= mark
         for bundle, added, after in self._hops(node, positions):
-            head, mark = bundle.target.index, marks.get(bundle, 0)
-            reached = self._stages.after(stage, (bundle,))
-            if reached is not None and not passed & mark and bundle in self._km:
-                further = km + self._km[bundle]
-                yield _Label(weight + added, head, reached, further, passed | mark, after)
+            head = bundle.target.index
+            mark, reached = memory.entering.get(head, 0), self._stages.after(stage, (bundle,))
+            if reached is None or passed & mark or bundle not in self._km:
+                continue
+            onward = _Label(
+                weight + added, head, reached, km + self._km[bundle], passed | mark, after
+            )
+            if bundle in memory.contested and after[0].mode:
+                yield from _on_each_channel(onward, bundle, after[0].mode.width, memory)
+            else:
+                yield onward
 
     def _hops(
         self, node: int, positions: tuple[Position, ...]
@@ -124,13 +136,25 @@ class ConstrainedSearch:
         # One direction ends a lightpath at the kind of transceiver that the other starts at.
         (forward, backward), (one, other) = self._directions, positions
         back = defaultdict(list)
-        for bundle, weight, position in backward.hops(node, other, one.mode == "dropped"):
+        for bundle, weight, position in backward.hops(node, other, one.phase == "dropped"):
             back[bundle].append((weight, position))
             self._budget.left -= 2
-        for bundle, weight, position in forward.hops(node, one, other.mode == "dropped"):
+        for bundle, weight, position in forward.hops(node, one, other.phase == "dropped"):
             self._budget.left -= 2
             for back_weight, back_position in back[bundle]:
                 yield bundle, weight + back_weight, (position, back_position)
+
+
+def _on_each_channel(label: _Label, bundle: Bundle, width: int, memory: Memory) -> Iterator[_Label]:
+    """A route in both directions passes no node twice, so this label has only one position."""
+    [position] = label.positions
+    assert position.trail, "it has just crossed the bundle"
+    for hop, marks in memory.channels(bundle, position.wavelengths, width):
+        if not label.marks & marks:
+            fixed = position._replace(
+                wavelengths=1 << hop.wavelength, trail=(position.trail[0], hop)
+            )
+            yield label._replace(marks=label.marks | marks, positions=(fixed,))
 
 
 def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _Label | None:
@@ -143,7 +167,7 @@ def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _L
         theirs = rival.positions[0]
         if (
             rival.km <= label.km
-            and theirs.lit_km <= first.lit_km
+            and theirs.strain <= first.strain
             and theirs.lightpaths <= first.lightpaths
             and not rival.marks & unmarked
             and (not others or _no_worse(rival.positions[1], others[0]))
@@ -157,6 +181,6 @@ def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _L
 def _no_worse(one: Position, other: Position) -> bool:
     return (
         not other.wavelengths & ~one.wavelengths
-        and one.lit_km <= other.lit_km
+        and one.strain <= other.strain
         and one.lightpaths <= other.lightpaths
     )

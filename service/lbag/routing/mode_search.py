@@ -1,0 +1,192 @@
+"""The exact search where lightpaths have modes, each with a width and a reach.
+
+It is `Exact` with a physical layer for each mode. A label's wavelengths are the slots at which the
+mode fits on every link so far, and it also carries the strain of those links. It loses a slot only
+to a lighter label that is no more strained. So route, grooming, regeneration sites, modes and slots
+are all chosen at once.
+
+A label remembers nothing else of its past. Its route may therefore need one channel or transceiver
+twice, which is rare, and is left to the `constrained` search.
+"""
+
+from collections.abc import Iterator, Sequence
+from heapq import heappop, heappush
+from typing import NamedTuple, TypeAlias
+
+from lbag.grooming.graph import AuxiliaryGraph, Route
+from lbag.grooming.searches.base import Query, Trail, legs_of
+from lbag.grooming.weights import Weights
+from lbag.network.distances import UNREACHED
+from lbag.network.modes import Mode
+from lbag.network.wavelengths import WavelengthSet
+from lbag.routing.aiming import Aim
+from lbag.routing.budget import Budget, GaveUp
+
+_STEPS_FOR_A_LABEL = 5
+
+
+class _Layer(NamedTuple):
+    mode: Mode
+    width: int
+    strains: Sequence[int]
+    limit: int
+    strain_ahead: Sequence[int]
+    weight_ahead: Sequence[int]
+    unsettled: list[WavelengthSet]
+    """At each node, the slots that no label has settled with no strain at all."""
+    strained: dict[int, list[tuple[int, WavelengthSet]]]
+    """At each node, the strain and the slots of the other settled labels."""
+
+
+_Label: TypeAlias = tuple[int, int, int, int, _Layer | None, WavelengthSet, int, Trail]
+"""Estimated total, order, weight, node, layer, slots, strain and trail.
+
+A label at a virtual node has no layer. Its strain is 1 if it came on the node's last duplex
+transceiver, and so cannot start a lightpath there.
+"""
+
+
+def worth_trying(modes: Sequence[Mode], weights: Weights) -> list[Mode]:
+    """Without those that another beats on every route. They come in order of rank."""
+    kept: list[Mode] = []
+    for mode in modes:
+        if not any(k.reach.includes(mode.reach) and weights.is_no_heavier(k, mode) for k in kept):
+            kept.append(mode)
+    return kept
+
+
+def routes(
+    graph: AuxiliaryGraph, query: Query, aim: Aim, budget: Budget, percent_more: int = 0
+) -> Iterator[Route]:
+    """The lightest route over the graph's modes. Raises `GaveUp`.
+
+    With `percent_more`, others follow that are at most so much heavier, and that end on slots which
+    no lighter route of their mode has.
+    """
+    # One flat loop over locals, as in `Exact`.
+    source, destination, bandwidth = query.source, query.destination, query.bandwidth
+    weights, node_count = query.weights, graph.node_count
+    bundles_from, extra_slot, stamp = weights.bundles_from, weights.extra_slot, weights.stamp
+    converters, free_receivers = graph.converters, graph.free_receivers
+    virtual_ahead, _, regeneration = aim
+    layers = [
+        _Layer(
+            mode,
+            mode.width,
+            mode.reach.strain.lengths,
+            mode.reach.limit,
+            mode.reach.strain[destination],
+            weight_ahead,
+            [graph.spectrum] * node_count,
+            {},
+        )
+        for mode, weight_ahead in zip(graph.modes, aim.physical, strict=True)
+    ]
+    # What is too far for one lightpath needs a regeneration for each such stretch.
+    furthest = max(layers, key=lambda layer: layer.limit or UNREACHED)
+    stretch, stretch_ahead = furthest.limit or UNREACHED, furthest.strain_ahead
+
+    best, best_on_the_last = [UNREACHED] * node_count, [UNREACHED] * node_count
+    best[source] = order = 0
+    ceiling = UNREACHED - 1
+    label: _Label = 0, order, 0, source, None, 0, 0, None
+    queue = [label]
+
+    while queue:
+        estimate, _, weight, node, layer, slots, strain, trail = heappop(queue)
+        if estimate > ceiling:
+            return
+        budget.left -= _STEPS_FOR_A_LABEL
+        if budget.left < 0:
+            raise GaveUp
+
+        if layer is None:
+            if node == destination:
+                yield weight, legs_of(trail)
+                continue
+            if weight > best[node] or (strain and weight > best_on_the_last[node]):
+                continue
+            for lightpath in graph.lightpaths_from[node]:
+                if lightpath.free >= bandwidth and weight < best[head := lightpath.ends ^ node]:
+                    ahead = virtual_ahead[head]
+                    if stretch_ahead[head] > stretch:
+                        ahead += (stretch_ahead[head] - 1) // stretch * regeneration
+                    if lightpath.weighed_by is not stamp:
+                        if weight + weights.least_lightpath + ahead > ceiling:
+                            continue
+                        weights.lightpath(lightpath)
+                    total = weight + lightpath.weight
+                    if total < best[head] and total + ahead <= ceiling:
+                        best[head] = total
+                        if head == destination:
+                            ceiling = total
+                        order -= 1
+                        label = total + ahead, order, total, head, None, 0, 0, (trail, lightpath)
+                        heappush(queue, label)
+            if graph.free_transmitters[node] > strain:
+                weight += weights.transmitter[node]
+                for layer in layers:
+                    total = weight + weights.mode(node, layer.mode)
+                    estimate = total + layer.weight_ahead[node]
+                    if (beyond := layer.strain_ahead[node] - layer.limit) > 0:
+                        estimate += ((beyond - 1) // stretch + 1) * regeneration
+                    if estimate <= ceiling:
+                        order -= 1
+                        label = estimate, order, total, node, layer, graph.spectrum, 0, trail
+                        heappush(queue, label)
+            continue
+
+        mode, width, strains, limit, strain_ahead, weight_ahead, unsettled, strained = layer
+        slots &= unsettled[node]
+        if strain and node in strained:
+            for their_strain, theirs in strained[node]:
+                if their_strain <= strain:
+                    slots &= ~theirs
+        if not slots:
+            continue
+        has_arrived = node == destination and regeneration == UNREACHED
+        if strain and not has_arrived:
+            strained.setdefault(node, []).append((strain, slots))
+        else:
+            unsettled[node] ^= slots
+
+        if (free := free_receivers[node]) and node == destination:
+            total = weight + weights.receiver[node]
+            ceiling = min(ceiling, total + total * percent_more // 100)
+            order -= 1
+            heappush(queue, (total, order, total, node, None, 0, 0, (trail, mode)))
+        elif free:
+            total = weight + weights.receiver[node]
+            on_the_last = free == 1 and graph.duplex
+            kept = best_on_the_last if on_the_last else best
+            if total < best[node] and total < kept[node]:
+                estimate = total + virtual_ahead[node]
+                if stretch_ahead[node] > stretch:
+                    estimate += (stretch_ahead[node] - 1) // stretch * regeneration
+                if estimate <= ceiling:
+                    kept[node] = total
+                    order -= 1
+                    label = estimate, order, total, node, None, 0, on_the_last, (trail, mode)
+                    heappush(queue, label)
+        if has_arrived:  # Else it may be best to fly past, and ride an existing lightpath back.
+            continue
+        if convert := converters[node]:
+            slots = convert(slots)
+        for bundle, head, edge_weight in bundles_from[node]:
+            further = strain + strains[bundle.index]
+            if further > limit or not (onward := slots & unsettled[head] & bundle.starts[width]):
+                continue
+            if head in strained:
+                for their_strain, theirs in strained[head]:
+                    if their_strain <= further:
+                        onward &= ~theirs
+                if not onward:
+                    continue
+            total = weight + edge_weight + (width - 1) * extra_slot[bundle.index]
+            estimate = total + weight_ahead[head]
+            if (beyond := further + strain_ahead[head] - limit) > 0:
+                estimate += ((beyond - 1) // stretch + 1) * regeneration
+            if estimate <= ceiling:
+                order -= 1
+                label = estimate, order, total, head, layer, onward, further, (trail, bundle)
+                heappush(queue, label)
