@@ -101,6 +101,20 @@ COSTLY = {
     "aliases": lambda: "nodes: &loop [*loop]",
     "larger than the limit": lambda: " " * (65 << 20),
     "5,002 nodes": lambda: "".join(f"{n},{n + 1}\n" for n in range(5001)),
+    "limit of 101,000 rows; a network has at most 5,000 nodes": lambda: "A,B,1\n" * 1_000_000,
+    "limit of 101,000 rows": lambda: in_the_sheet(
+        "</sheetData>", "<row><c><v>1</v></c></row>" * 101_000 + "</sheetData>"
+    ),
+    "limit of 5,000,000 cells": lambda: ("0," * 2_300 + "\n") * 2_300,
+    "limit of 100,000 links, counting": lambda: "\n".join(
+        ",".join(str(int(row != column)) for column in range(400)) for row in range(400)
+    ),
+    "limit of 1,500,000 keys": lambda: "links:\n" + "- {source: A, target: B}\n" * 500_000,
+    "limit of 3,000,000 values": lambda: "[" + '{"u": 1, "v": 2},' * 1_000_001,
+    "limit of 100,000 links": lambda: json.dumps({"nodes": [1, 2], "links": [{}] * 100_001}),
+    "100,000 links, counting each": lambda: "<graphml><graph>" + "<edge/>" * 100_001,
+    "100,000 links": lambda: "graph [" + " edge [ ]" * 100_001,
+    "limit of 750,000 elements": lambda: "<graphml>" + "<a/>" * 1_000_000,
 }
 
 

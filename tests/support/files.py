@@ -36,13 +36,15 @@ def demands_in(file, network=SAMPLES / "ring.gnpy.json", how=None, **choices):
     return read_demands(str(file), read(network), how or Reading(), DemandReading(**choices))
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(data := BytesIO())
     return data.getvalue()
 

@@ -1,14 +1,17 @@
-"""What the user settles about a file, and what they are told in return."""
+"""What a file leaves open: the rule that settles it, the user's options, and the notes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
-from lbag.errors import listed
+from lbag.errors import InvalidInput, listed
 
 LengthUnit: TypeAlias = Literal["km", "m", "mi"]
 Coordinates: TypeAlias = Literal["degrees", "pixels"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
+
+_T = TypeVar("_T")
+_MOST_NAMED = 4
 DemandUnit: TypeAlias = Literal["units", "wavelengths", "gbps", "mbps", "bps"]
 
 
@@ -26,7 +29,7 @@ class Reading:
     layer: str | None = None
     """The layer, network or sheet to read, of a file that has several."""
     columns: Sequence[str] = ()
-    """Names for a table's columns, in order."""
+    """Names for a list's columns, in order; or for a matrix's rows and its columns."""
     decimal: DecimalMark | None = None
     encoding: str | None = None
 
@@ -39,17 +42,49 @@ class DemandReading:
     skip_unknown_nodes: bool = False
 
 
+def settle(
+    readings: Mapping[str, _T],
+    *evidence: Callable[[_T], object],
+    doubt: str,
+    advice: str,
+    where: str = "",
+    same: Callable[[_T, _T], bool] = lambda one, other: one == other,
+) -> _T:
+    """The one reading that a file allows. Every reader that has a choice to make makes it here.
+
+    `readings` go by what a user would call them. Each piece of `evidence`, the strongest first,
+    rules out the readings that it does not hold for, unless it holds for none. Readings that come
+    to the `same` count as the first of them. If two are left, the file is refused, with `advice`
+    on how to decide.
+    """
+    left = dict(readings)
+    for holds in evidence:
+        if len(left) > 1:
+            left = {name: reading for name, reading in left.items() if holds(reading)} or left
+    first, *others = left.values()
+    if all(same(first, other) for other in others):
+        return first
+    names = list(left)
+    choices = " or ".join(names[:_MOST_NAMED]) + " or others" * bool(names[_MOST_NAMED:])
+    raise InvalidInput(where, f"{doubt} {choices}; {advice}")
+
+
 class Notes:
-    """Each default taken, and each thing renamed or dropped. Things of one kind share a line."""
+    """One line for all the defaults, and a line for each kind of thing dropped or doubtful."""
 
     def __init__(self) -> None:
+        self._defaults: dict[str, None] = {}
         self._things: dict[str, list[str]] = {}
+
+    def assume(self, default: str) -> None:
+        self._defaults[default] = None
 
     def add(self, remark: str, *things: str) -> None:
         self._things.setdefault(remark, []).extend(things)
 
     def lines(self) -> list[str]:
-        return [
+        defaults = [f"assumed: {'; '.join(self._defaults)}"] if self._defaults else []
+        return defaults + [
             f"{remark} ({len(things)}): {listed(things)}" if things else remark
             for remark, things in self._things.items()
         ]

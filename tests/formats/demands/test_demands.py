@@ -143,3 +143,11 @@ def test_a_traffic_matrix_sets_the_shares_of_pairs():
 
     assert pairs.keys() == {"AB", "CA"}
     assert pairs["AB"] / 20_000 == pytest.approx(0.75, abs=0.01)
+
+
+def test_a_gnpy_service_goes_both_ways_whatever_its_flag_says(saved):
+    services = (SAMPLES / "services.gnpy.json").read_text().replace("true", "false")
+    wrapped = f'{{"gnpy-api:api": {{"gnpy-path-computation:services": {services}}}}}'
+
+    for content in (services, wrapped, gnpy_workbook()):
+        assert {demand.bidirectional for demand in demands_in(saved(content))[0]} == {True}

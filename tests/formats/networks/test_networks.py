@@ -110,7 +110,7 @@ def test_what_is_unclear_names_the_option_that_settles_it(content, message, how,
         (CSV.replace("Oslo,1300", ",1300"), "row 5: it has no target"),
         (CSV.replace("Köln,Oslo,1200", 'Köln,"Oslo,1200'), "row 4: .*a quote is never closed"),
         (CSV.encode() + b"\xe9,x,1", "line 6: it is not utf-8"),
-        (",A,B,C\nA,0,5,0\nB,5,0,2\nC,0,2,0", "row 2: this is a matrix"),
+        (",A,B,C\nA,0,5,0\nB,5,0,-2\nC,0,2,0", "row 3: the length '-2' is negative"),
         ("from,to,fibers\nA,B,1\nB,C,0", "row 3: fibers: .*, and is '0'"),
         ('{"links": [{"u": 1, "v": 2}], "links": []}', "'links' comes twice"),
         ("links: [{u: 1, v: 2}]\nlinks: []", "'links' comes twice"),
@@ -242,3 +242,47 @@ def test_networkx_and_we_read_each_others_files(tmp_path):
         write(theirs, tmp_path / "theirs")
         summary = summarize(read(tmp_path / "theirs", length_field="weight").document)
         assert (summary.nodes, summary.links, summary.total_km) == (77, 254, theirs.size("weight"))
+
+
+@pytest.mark.parametrize(
+    ("content", "lengths"),
+    [
+        ("A B 50.1\nB A 50.3", [50.3]),
+        ("A B 50\nA B 52\nB A 52.1\nB A 50.1", [50.1, 52.1]),
+        ("A B 80\nA B 50\nB A 50.2\nB A 80", [50.2, 80]),
+        (",A,B,C\nA,0,50.1,9\nB,50.3,0,0\nC,9,0,0", [50.3, 9]),
+        (
+            workbook(
+                Nodes=[["City", "Type"], ["A", "ROADM"], ["B", "ROADM"]],
+                Links=[["Node A", "Node Z", "Distance (km)", "Distance (km)"], [*"AB", 50, 60]],
+            ),
+            [60],
+        ),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_opposite_directions_are_one_fiber_pair_of_the_longer_length(content, lengths, saved):
+    assert [link[2:] for link in links_in(saved(content))] == [(km, True) for km in lengths]
+    assert "given the longer" in notes_of(saved(content))
+
+
+@pytest.mark.parametrize("envelope", ['{"data": %s}', '{"a:output": {"id": 1, "result": %s}}'])
+@pytest.mark.parametrize("sample", ["ring.openroadm.json", "ring.gnpy.json"])
+def test_a_topology_in_an_envelope(sample, envelope, saved):
+    assert links_in(saved(envelope % (SAMPLES / sample).read_text())) == RING
+
+
+def test_the_risk_groups_of_rfc_8795_are_kept(saved):
+    as_json = SAMPLES.parent / "cases" / "c51.json"
+    as_xml = saved(
+        "<rpc-reply><data><networks><network><network-id>n</network-id>"
+        "<node><node-id>A</node-id></node><node><node-id>B</node-id></node>"
+        "<link><source><source-node>A</source-node></source>"
+        "<destination><dest-node>B</dest-node></destination><te><te-link-attributes>"
+        "<te-srlgs><value>7</value><value>8</value></te-srlgs></te-link-attributes></te></link>"
+        "</network></networks></data></rpc-reply>"
+    )
+
+    assert [link.srlgs for link in read(as_json).document.links] == [["7"]]
+    assert [link.srlgs for link in read(as_xml).document.links] == [["7", "8"]]
+    assert "has down, read as up (2): 'ab', 'ba'" in notes_of(as_json)

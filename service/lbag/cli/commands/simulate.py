@@ -87,13 +87,13 @@ def simulate(
                 "--replay", "it takes no --load, --seed, --rates, --mix, --demands or --record"
             )
         # Counting also finds a bad row before the run.
-        length = sum(1 for _ in read_trace(replay, document))
+        length = sum(1 for _ in read_trace(replay, document, loader.reading))
         requests = requests or max(1, length - warmup)
         if length < warmup + requests:
             raise InvalidInput(
                 str(replay), f"has {length} arrivals, and the run needs {warmup + requests}"
             )
-        arrivals = read_trace(replay, document)
+        arrivals = read_trace(replay, document, loader.reading)
 
     with ExitStack() as stack:
         if record:

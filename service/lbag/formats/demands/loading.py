@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
@@ -14,15 +14,18 @@ from lbag.formats.networks.names import as_id, node_ids
 from lbag.formats.networks.readers import gnpy, read_topology
 from lbag.formats.networks.topology import ListedDemand
 from lbag.formats.parsing.files import Parsed, parse
+from lbag.formats.parsing.limits import DEMAND_ROWS
 from lbag.formats.parsing.numbers import NumberStyle
 from lbag.formats.parsing.records import Record
+from lbag.formats.parsing.tables import table_of_objects
 from lbag.formats.parsing.text import blaming, quoted, tidy
-from lbag.formats.reading import DemandReading, Notes, Reading
+from lbag.formats.reading import DemandReading, Notes, Reading, settle
+from lbag.formats.tables.kinds import Search
+from lbag.formats.tables.words import BITS_IN
 from lbag.network.network import near_names
-from lbag.network.rates import exact_units
+from lbag.network.rates import exact_units, gbps_of
 from lbag_client.models import NetworkDocument
 
-_GBPS_IN = {"gbps": Fraction(1), "mbps": Fraction(1, 10**3), "bps": Fraction(1, 10**9)}
 _MAX_UNITS = 10**15
 
 
@@ -60,7 +63,9 @@ def read_demands(
     own = recased | {tidy(id): id for id in ids} | {id: id for id in ids}
     demands: list[Demand] = []
     with blaming(source):
-        found = list(_listed(parse(source, how, notes), ids, network.aliases | own, how, notes))
+        names = network.aliases | own
+        search = Search(lists.DEMANDS, how, notes, names, ids, unit_is_given=bool(choices.unit))
+        found = list(_listed(parse(source, how, DEMAND_ROWS, notes), search))
         known = _naming(found, own, network.aliases, notes)
         for name in sorted(recased.keys() & {n for d in found for n in (d.source, d.destination)}):
             notes.add("names matched in another case", name)
@@ -78,7 +83,7 @@ def read_demands(
             raise InvalidInput("", "; ".join(["it has no demands", *notes.lines()]))
     ways = {(demand.source, demand.destination) for demand in demands}
     if not any(d.bidirectional or (d.destination, d.source) in ways for d in demands):
-        notes.add("each demand goes one way, and none has its reverse; --both-ways adds them")
+        notes.assume("each demand goes one way, though none has its reverse (--both-ways)")
     return demands, notes.lines()
 
 
@@ -106,24 +111,23 @@ def _naming(
     return aliases if by_alias else own
 
 
-def _listed(
-    parsed: Parsed, ids: list[str], known: dict[str, str], how: Reading, notes: Notes
-) -> Iterable[ListedDemand]:
+def _listed(parsed: Parsed, search: Search) -> Iterable[ListedDemand]:
     if parsed.syntax == "tables":
-        return lists.read(parsed.tables, ids, known, how, notes)
+        return lists.read(parsed.tables, search)
     if parsed.syntax in ("json", "yaml"):
         tree = {"demands": parsed.tree} if isinstance(parsed.tree, list) else parsed.tree
-        root = Record(tree, style=NumberStyle.asked(how.decimal))
-        for holder in (root, root.child("services"), root.child("service")):
-            if "pathrequest" in holder:
-                return gnpy.read_services(holder)
-        if "demands" in root:
-            return (lists.demand_of(row, notes) for row in root.children("demands"))
-    return _of_a_network(parsed, ids, known, how, notes)
+        root = Record(tree, style=NumberStyle.asked(search.how.decimal))
+        if "demands" in root and "pathrequest" not in root:
+            DEMAND_ROWS.check(len(root.values("demands")))
+            return lists.read([table_of_objects(root.children("demands"))], search)
+        if inside := root.unwrapped(lambda record: "pathrequest" in record):
+            services = settle(inside, doubt="the services may be under", advice="keep only one")
+            return gnpy.read_services(services, search.notes)
+    return _of_a_network(parsed, search.node_order, search.nodes, search.how, search.notes)
 
 
 def _of_a_network(
-    parsed: Parsed, ids: list[str], known: dict[str, str], how: Reading, notes: Notes
+    parsed: Parsed, ids: Sequence[str], known: Collection[str], how: Reading, notes: Notes
 ) -> Iterator[ListedDemand]:
     """Such a file's demands refer to its own nodes, which are named as for the network."""
     topology = read_topology(parsed, how, Notes())
@@ -167,11 +171,13 @@ def _sized(
 ) -> Demand:
     unit, units = demand.unit or choices.unit, Fraction(f"{demand.amount:.15g}")
     if unit is None:
-        notes.add("amounts with no unit are read as grooming units; --demand-unit names another")
+        notes.assume("amounts are in grooming units (--demand-unit)")
     elif unit == "wavelengths":
         units *= network.capacity
-    elif unit != "units":
-        units = exact_units(units * _GBPS_IN[unit], network.unit_gbps)
+    elif unit in BITS_IN:
+        units = exact_units(units * BITS_IN[unit] / BITS_IN["gbps"], network.unit_gbps)
+    elif gbps := gbps_of(unit):
+        units *= exact_units(gbps, network.unit_gbps)
     if units > _MAX_UNITS:
         raise InvalidInput(demand.where, f"the bandwidth {demand.amount:g} is too large")
     bandwidth, name = ceil(units), demand.id or demand.where

@@ -1,22 +1,47 @@
 """Arrivals as CSV, written and read a row at a time."""
 
 import csv
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
-from math import inf
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from lbag.errors import InvalidInput
 from lbag.formats.csv_output import from_text, writing_table
+from lbag.formats.parsing.delimited import parse_delimited, starts_a_comment
+from lbag.formats.parsing.limits import DEMAND_ROWS
+from lbag.formats.parsing.numbers import NumberStyle
 from lbag.formats.parsing.text import blaming, encoding_of, tidy
-from lbag.formats.reading import Notes
+from lbag.formats.reading import Notes, Reading
+from lbag.formats.tables import headers
+from lbag.formats.tables.amounts import column_styles
+from lbag.formats.tables.kinds import Column, Kind, Search
+from lbag.formats.tables.roles import find_roles
 from lbag_client.models import NetworkDocument
 from lbag_client.traffic import Arrival
 
 COLUMNS = ("time", "source", "destination", "bandwidth", "holding_time")
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 20
+_TRACE = Kind(
+    "arrivals",
+    "",
+    (
+        Column("time", ["time", "arrivaltime arrival"], required=True, numeric=True),
+        Column("source", ["source", "src from"], required=True),
+        Column("destination", ["destination", "dst dest target to"], required=True),
+        Column("bandwidth", ["bandwidth", "units"], required=True, numeric=True),
+        Column("holding_time", ["holdingtime", "holding duration"], required=True, numeric=True),
+    ),
+)
+_LINES_SAMPLED = 2_000
+
+
+class _Layout(NamedTuple):
+    header_line: int
+    separator: str
+    positions: list[int]
+    styles: list[NumberStyle]
 
 
 @contextmanager
@@ -32,17 +57,20 @@ def recording(path: Path, arrivals: Iterable[Arrival]) -> Iterator[Iterator[Arri
         yield tapped(write)
 
 
-def read_trace(path: Path, network: NetworkDocument) -> Iterator[Arrival]:
+def read_trace(path: Path, network: NetworkDocument, how: Reading) -> Iterator[Arrival]:
     nodes, latest = {node.id for node in network.nodes}, 0.0
-    with blaming(path):
-        for line, (time, source, destination, bandwidth, holding_time) in _rows(path):
-            where = f"line {line}"
+    with blaming(path), _text(path, how) as file:
+        top = list(islice(file, _LINES_SAMPLED))
+        layout = _layout(top, Search(_TRACE, replace(how, columns=()), Notes(), nodes))
+        for line, cells in _rows(chain(top, file), layout, nodes):
+            time, source, destination, bandwidth, holding_time = cells
+            where, styles = f"line {line}", layout.styles
             arrival = Arrival(
-                _number(time, f"{where}, time"),
+                _number(time, styles[0], f"{where}, time"),
                 _node(source, nodes, f"{where}, source"),
                 _node(destination, nodes, f"{where}, destination"),
-                _bandwidth(bandwidth, network.capacity, f"{where}, bandwidth"),
-                _number(holding_time, f"{where}, holding_time"),
+                _bandwidth(bandwidth, styles[3], network.capacity, f"{where}, bandwidth"),
+                _number(holding_time, styles[4], f"{where}, holding_time"),
             )
             if arrival.source == arrival.destination:
                 raise InvalidInput(where, f"{arrival.source!r} is both source and destination")
@@ -52,44 +80,56 @@ def read_trace(path: Path, network: NetworkDocument) -> Iterator[Arrival]:
             yield arrival
 
 
-def _rows(path: Path) -> Iterator[tuple[int, Sequence[str]]]:
-    """Line numbers, and cells in the order of `COLUMNS`."""
+@contextmanager
+def _text(path: Path, how: Reading) -> Iterator[Iterator[str]]:
     try:
         with path.open("rb") as raw:
-            encoding = encoding_of(raw, Notes())  # A wrong guess shows as an unknown node.
-        with path.open(encoding=encoding, newline="") as file:
-            skipped, delimiter, positions = _find_header(file)
-            reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
-            for cells in reader:
-                if any(map(str.strip, cells)):
-                    padded = list(chain(cells, [""] * max(positions)))
-                    yield skipped + reader.line_num, [padded[index] for index in positions]
+            # A wrong guess shows as an unknown node.
+            encoding = how.encoding or encoding_of(raw, Notes())
+        with path.open(encoding=encoding) as file:
+            yield file
     except (UnicodeError, LookupError, csv.Error) as error:
         raise InvalidInput("", f"is not CSV in UTF-8, UTF-16 or Windows-1252: {error}") from None
 
 
-def _find_header(lines: Iterator[str]) -> tuple[int, str, list[int]]:
-    for number, line in zip(range(1, _HEADER_WITHIN_LINES + 1), lines, strict=False):
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            names = ["_".join(cell.lower().split()) for cell in cells]
-            if set(COLUMNS) <= set(names):
-                return number, delimiter, [names.index(column) for column in COLUMNS]
-    raise InvalidInput("", f"has no header with the columns {', '.join(COLUMNS)}")
+def _layout(top: list[str], search: Search) -> _Layout:
+    """A trace can be larger than memory, so its first lines speak for all."""
+    table = parse_delimited("".join(top), DEMAND_ROWS)
+    _, header, body = headers.split(table, search)
+    if not header or not headers.names_columns(header, _TRACE):
+        raise InvalidInput("", f"has no header with the columns {', '.join(COLUMNS)}")
+    roles = find_roles(headers.headings_of(header), body, search, f"line {header.number}")
+    positions = [places[0].position for places in roles.places.values()]
+    styles = list(map(column_styles(body, table, search), positions))
+    return _Layout(header.number, table.separator, [p + table.margin for p in positions], styles)
 
 
-def _number(cell: str, where: str) -> float:
+def _rows(
+    lines: Iterator[str], layout: _Layout, nodes: set[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers, and cells in the order of `COLUMNS`."""
+    body = islice(lines, layout.header_line, None)
+    reader = csv.reader(body, delimiter=layout.separator, skipinitialspace=True)
+    padding = [""] * max(layout.positions)
+    for cells in reader:
+        is_a_comment = cells and starts_a_comment(cells[0]) and tidy(cells[0]) not in nodes
+        if any(map(str.strip, cells)) and not is_a_comment:
+            cells += padding
+            yield layout.header_line + reader.line_num, [cells[p] for p in layout.positions]
+
+
+def _number(cell: str, style: NumberStyle, where: str) -> float:
     try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        value = inf
-    if not 0 <= value < inf:
-        raise InvalidInput(where, f"{cell!r} is not a number, 0 or more")
+        value = style.parse(cell)
+    except ValueError as error:
+        raise InvalidInput(where, str(error)) from None
+    if value < 0:
+        raise InvalidInput(where, f"{cell!r} is negative")
     return value
 
 
-def _bandwidth(cell: str, capacity: int, where: str) -> int:
-    value = _number(cell, where)
+def _bandwidth(cell: str, style: NumberStyle, capacity: int, where: str) -> int:
+    value = _number(cell, style, where)
     if not (value.is_integer() and 1 <= value <= capacity):
         raise InvalidInput(where, f"{cell!r} is not a whole number from 1 to {capacity}")
     return int(value)

@@ -37,6 +37,8 @@ def build(topology: Topology, how: Reading, notes: Notes) -> tuple[dict[str, Any
     if how.length_field and all(edge.length_km is None for edge in edges):
         raise InvalidInput("--length-field", f"no link has a {quoted(how.length_field)}")
     links = links_of(edges, topology.directed, how.directed, notes)
+    if len(links) > MAX_LINKS:
+        raise InvalidInput("", f"it has {len(links):,} links, and the limit is {MAX_LINKS:,}")
     places = _places(sites, topology, how, notes)
     for key in (key for key in ids if places and key not in places):
         notes.add("nodes with no coordinates", ids[key])
@@ -101,7 +103,7 @@ def _places(
         why = "all are whole numbers; --coordinates degrees overrides that"
     else:
         if not kind:
-            notes.add("x and y are read as degrees; --coordinates pixels overrides that")
+            notes.assume("x and y are degrees (--coordinates)")
         return {site.key: {"latitude": y, "longitude": x} for site, x, y in points}
     notes.add(f"the coordinates are dropped as pixels, which give no kilometers ({why})")
     return {}

@@ -50,18 +50,18 @@ def equip(document: dict[str, Any], given: Equipment, notes: Notes) -> None:
         for holder in holders:
             if field not in holder:
                 holder[field] = default
-                notes.add(f"by default, {default} {remark}")
+                notes.assume(f"{default} {remark}")
 
 
 def note_usual_defaults(document: dict[str, Any], notes: Notes) -> None:
     """Those of the network document itself, which the author of another format has not chosen."""
     for holders, field, remark in (
-        ([document], "unit_gbps", "a unit is OC-3, 0.15552 Gb/s (--unit-gbps)"),
-        (document["links"], "fibers", "1 fiber in each direction of a link (--fibers)"),
+        ([document], "unit_gbps", "a unit is OC-3 (--unit-gbps)"),
+        (document["links"], "fibers", "1 fiber each way (--fibers)"),
         (document["nodes"], "conversion", "no wavelength conversion (--conversion)"),
     ):
         if any(field not in holder for holder in holders):
-            notes.add(f"by default, {remark}")
+            notes.assume(remark)
 
 
 def _objects(document: dict[str, Any], field: str) -> list[dict[str, Any]]:

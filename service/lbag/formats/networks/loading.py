@@ -12,6 +12,7 @@ from lbag.formats.networks.equipment import Equipment, equip, note_usual_default
 from lbag.formats.networks.names import admit_undeclared, as_id
 from lbag.formats.networks.readers import read_topology
 from lbag.formats.parsing.files import TOPOHUB, Parsed, parse
+from lbag.formats.parsing.limits import NETWORK_ROWS, check_list
 from lbag.formats.parsing.text import blaming
 from lbag.formats.reading import Notes, Reading
 from lbag.network.summary import parts_of
@@ -37,7 +38,7 @@ def load_network(
 ) -> NetworkDocument:
     """A built-in network (`nsf`, `europe22`), `topohub:GROUP/NAME`, or a file in any known format.
 
-    Each default taken, and whatever is renamed or dropped, is logged as a warning.
+    One warning lists the defaults taken. Others say what was renamed, dropped or doubtful.
     """
     loaded = read_network(os.fspath(source), equipment or Equipment(), reading or Reading())
     for line in loaded.notes:
@@ -48,7 +49,7 @@ def load_network(
 def read_network(source: str, equipment: Equipment, how: Reading) -> LoadedNetwork:
     notes = Notes()
     with blaming(source):
-        parsed = parse(source, how, notes)
+        parsed = parse(source, how, NETWORK_ROWS, notes)
         if _is_our_own(parsed):
             format, aliases = LoadedNetwork.format, dict[str, str]()
             document = _our_own(parsed, equipment, how, notes)
@@ -81,13 +82,24 @@ def _is_our_own(parsed: Parsed) -> bool:
 
 def _our_own(parsed: Parsed, equipment: Equipment, how: Reading, notes: Notes) -> NetworkDocument:
     fields: dict[str, Any] = parsed.tree
+    for name, items in fields.items():
+        check_list(name, len(items) if isinstance(items, list) else 0)
     _add_missing_nodes(fields, how, notes)
     if (how.directed, how.coordinates, how.length_field, how.length_unit) != (None,) * 4:
         notes.add("a network document states its directions, coordinates and lengths itself")
     equip(fields, equipment, notes)
     if parsed.syntax == "yaml":  # Its scalars are all text.
         return NetworkDocument.model_validate(fields)
-    return NetworkDocument.model_validate_json(json.dumps(fields), strict=True)
+    return NetworkDocument.model_validate_json(json.dumps(_with_whole_numbers(fields)), strict=True)
+
+
+def _with_whole_numbers(value: Any) -> Any:
+    """JSON does not tell 8 from 8.0, and some programs write the latter."""
+    if isinstance(value, dict):
+        return {name: _with_whole_numbers(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_whole_numbers, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _add_missing_nodes(fields: dict[str, Any], how: Reading, notes: Notes) -> None:

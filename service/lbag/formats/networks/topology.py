@@ -1,10 +1,10 @@
 """What a file says, before anything is filled in or decided."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from lbag.formats.reading import Coordinates, DemandUnit
+from lbag.formats.reading import Coordinates
 
 
 @dataclass(slots=True)
@@ -33,6 +33,8 @@ class Edge:
     directed: bool | None = None
     """None goes by the file as a whole."""
     equipment: dict[str, Any] = field(default_factory=dict)
+    pair: Hashable = None
+    """What it shares with its opposite, if the file shows them to be one fiber pair."""
 
 
 @dataclass(slots=True)
@@ -41,7 +43,8 @@ class ListedDemand:
     destination: str
     where: str
     amount: float
-    unit: DemandUnit | None = None
+    unit: str | None = None
+    """A `DemandUnit`, another bit rate's unit, or the name of a rate, such as OTU4."""
     id: str = ""
     bidirectional: bool = False
     unmet: list[str] = field(default_factory=list)

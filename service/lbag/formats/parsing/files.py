@@ -8,9 +8,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal
 
-from lbag.errors import InvalidInput, listed, needing_extra
+from lbag.errors import InvalidInput, needing_extra
 from lbag.formats.parsing import trees
 from lbag.formats.parsing.delimited import parse_delimited
+from lbag.formats.parsing.limits import Limit
 from lbag.formats.parsing.tables import Table
 from lbag.formats.parsing.text import decode, read_bytes
 from lbag.formats.parsing.workbooks import is_workbook, parse_workbook
@@ -21,7 +22,8 @@ TOPOHUB = "topohub:"
 
 _MAX_BYTES = 64 << 20
 _SNIFFED_CHARACTERS = 1 << 20
-_JSON = re.compile(r'\s*(\{|\[\s*[\[{\]"])')
+_JSON = re.compile(r'((?:\s*+(?://.*+|#.*+|/\*(?s:.*?)\*/))*+)\s*(\{|\[\s*[\[{\]"])')
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _XML = re.compile(r"\s*<[?!\w][^>,;]*(>|[\s=].*?>)(?![,;\t])", re.DOTALL)
 _GML = re.compile(r"^(?:[ \t]*(?:Creator|Version)\b.*?)?[ \t]*graph\s*\[", re.MULTILINE)
 _SNDLIB = re.compile(r"^[ \t]*(\?SNDlib|(NODES|DEMANDS)[ \t]*\()", re.MULTILINE)
@@ -38,7 +40,7 @@ class Parsed:
     text: str = ""
 
 
-def parse(source: str, how: Reading, notes: Notes) -> Parsed:
+def parse(source: str, how: Reading, most_rows: Limit, notes: Notes) -> Parsed:
     """`source` is a built-in network, `topohub:GROUP/NAME`, or a path."""
     if source in BUILT_IN:
         built_in = files("lbag.formats") / "built_in" / f"{source}.json"
@@ -50,18 +52,21 @@ def parse(source: str, how: Reading, notes: Notes) -> Parsed:
         raise InvalidInput("", f"no such file, nor a built-in network ({others})")
     data = read_bytes(Path(source), _MAX_BYTES)
     if is_workbook(data):
-        return Parsed("tables", tables=_chosen_sheets(parse_workbook(data, how), how))
-    return _parse_text(decode(data, notes, how.encoding), how)
+        return Parsed("tables", tables=parse_workbook(data, most_rows))
+    text = decode(data, notes, how.encoding)
+    del data
+    return _parse_text(_FENCE.sub("", text) if "```" in text else text, most_rows)
 
 
-def _parse_text(text: str, how: Reading) -> Parsed:
+def _parse_text(text: str, most_rows: Limit) -> Parsed:
     start = text[:_SNIFFED_CHARACTERS]
     if not text.strip():
         raise InvalidInput("", "it is empty")
     if "\0" in start:
         raise InvalidInput("", "it is neither text nor an Excel workbook")
-    if _JSON.match(start):
-        return Parsed("json", trees.parse_json(text))
+    if found := _JSON.match(start):
+        blank_lines = "\n" * found[1].count("\n")  # So that a fault's line is still right.
+        return Parsed("json", trees.parse_json(blank_lines + text[found.end(1) :]))
     if _XML.match(start[:2_000]):
         return Parsed("xml", trees.parse_xml(text))
     if _GML.search(re.sub(r"[ \t]+", " ", start)):
@@ -69,16 +74,8 @@ def _parse_text(text: str, how: Reading) -> Parsed:
     if _SNDLIB.search(start):
         return Parsed("sndlib", text=text)
     if _YAML.search(start):
-        return Parsed("yaml", trees.parse_yaml(text))
-    return Parsed("tables", tables=[parse_delimited(text, how)])
-
-
-def _chosen_sheets(sheets: list[Table], how: Reading) -> list[Table]:
-    chosen = [sheet for sheet in sheets if how.layer in (None, sheet.name) and sheet.rows]
-    if not chosen:
-        names = listed([sheet.name for sheet in sheets])
-        raise InvalidInput("", f"no sheet {how.layer or 'at all'} has any cells; it has {names}")
-    return chosen
+        return Parsed("yaml", trees.parse_yaml(text, most_rows))
+    return Parsed("tables", tables=[parse_delimited(text, most_rows)])
 
 
 def _from_topohub(key: str) -> Any:

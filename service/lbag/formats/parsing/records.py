@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any, NoReturn
 
 from lbag.errors import InvalidInput
+from lbag.formats.parsing.limits import check_list
 from lbag.formats.parsing.numbers import NumberStyle
 from lbag.formats.parsing.text import quoted, tidy
 
 MAX_DEPTH = 64
 
+_MOST_ENVELOPES = 4
+_MOST_ENVELOPE_FIELDS = 30
 _MODULE_PREFIX = re.compile(r"^[\w-]+:(?=\S)")
 
 
@@ -25,7 +29,8 @@ class Element(dict[str, list[Any]]):
         self.text = ""
 
     def add(self, name: str, value: object) -> None:
-        self.setdefault(name, []).append(value)
+        (values := self.setdefault(name, [])).append(value)
+        check_list(name, len(values))
 
 
 def refuse_depth(where: str = "") -> NoReturn:
@@ -125,8 +130,28 @@ class Record:
 
     def children(self, *names: str) -> Iterator["Record"]:
         name = next((name for name in names if self.values(name)), names[0])
+        check_list(name, len(self.values(name)))
         for index, value in enumerate(self.values(name)):
             yield Record(value, f"{self.where}.{name}[{index}]".lstrip("."), self.style)
+
+    def texts(self, name: str) -> list[str]:
+        """Of a field that is a list, or that XML repeats."""
+        values = (v.text if isinstance(v, Element) else v for v in self.values(name))
+        return list(filter(None, map(scalar_text, values)))
+
+    def unwrapped(self, wanted: Callable[["Record"], object]) -> dict[str, "Record"]:
+        """The outermost records that are `wanted`, through any envelopes, by their paths."""
+        level = {"": self}
+        for _ in range(_MOST_ENVELOPES + 1):
+            if found := {name: record for name, record in level.items() if wanted(record)}:
+                return found
+            level = {
+                f"{path}/{name}".lstrip("/"): record.child(plain_name(str(name)))
+                for path, record in islice(level.items(), _MOST_ENVELOPE_FIELDS)
+                for name in islice(record.raw, _MOST_ENVELOPE_FIELDS)
+            }
+            level = {path: record for path, record in level.items() if record.raw}
+        return {}
 
     def child(self, *path: str) -> "Record":
         """The record down a path of fields, or an empty one."""

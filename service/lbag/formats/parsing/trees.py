@@ -11,6 +11,7 @@ import yaml
 from defusedxml import DefusedXmlException, sax
 
 from lbag.errors import InvalidInput
+from lbag.formats.parsing.limits import ELEMENTS, VALUES, YAML_VALUES, Limit, check_list
 from lbag.formats.parsing.records import MAX_DEPTH, Element, refuse_depth
 from lbag.formats.parsing.text import quoted
 
@@ -31,6 +32,7 @@ def _without_loss(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
 
 
 def parse_json(text: str) -> Any:
+    VALUES.check(sum(map(text.count, ",{[")))
     try:
         tree = json.loads(text, object_pairs_hook=_without_loss)
     except RecursionError:
@@ -64,9 +66,9 @@ class _TextLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignor
         return super().construct_mapping(node, deep)
 
 
-def parse_yaml(text: str) -> Any:
+def parse_yaml(text: str, most_rows: Limit) -> Any:
     try:
-        _check_yaml_size(text)
+        _check_yaml_size(text, most_rows)
         return yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         where = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
@@ -77,21 +79,32 @@ def parse_yaml(text: str) -> Any:
         raise InvalidInput("", f"it is not valid YAML: {quoted(error)}") from None
 
 
-def _check_yaml_size(text: str) -> None:
-    """A few aliases of aliases can stand for billions of values."""
+def _check_yaml_size(text: str, most_rows: Limit) -> None:
+    """Loading costs far more than this pass, and a few aliases can stand for billions of values."""
+    YAML_VALUES.check(2 * text.count(": "))
     sizes: dict[str | None, int] = {}
     opened: list[tuple[str | None, int]] = []
-    repeated = 0
+    names, lengths = [""], [0]  # Of the collections that are open.
+    repeated, key = 0, ""
     for values, event in enumerate(yaml.parse(text, _TextLoader)):
         if isinstance(event, yaml.CollectionStartEvent):
+            lengths[-1] += 1
+            YAML_VALUES.check(values)
+            check_list(names[-1], lengths[-1])
+            most_rows.check(lengths[-1] if len(opened) == 1 else 0)
+            names.append(key)
+            lengths.append(0)
             sizes[event.anchor] = _MOST_REPEATED_VALUES + 1  # An alias inside it would never end.
             opened.append((event.anchor, values + repeated))
             if len(opened) > MAX_DEPTH:
                 refuse_depth()
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, before = opened.pop()
+            del names[-1], lengths[-1]
             sizes[anchor] = values + repeated - before
         elif isinstance(event, yaml.ScalarEvent):
+            key = event.value
+            YAML_VALUES.check(values)
             sizes[event.anchor] = len(event.value) // 20
             repeated += sizes[event.anchor]  # So a long text counts in whatever holds it.
         elif isinstance(event, yaml.AliasEvent):
@@ -126,6 +139,8 @@ class _XmlBuilder(ContentHandler):
 
 def parse_xml(text: str) -> Element:
     """Attributes and child elements are fields alike. The root is the one field of the result."""
+    ELEMENTS.check(text.count("<") - text.count("</"))
+    VALUES.check(text.count("="))
     builder = _XmlBuilder()
     data = _XML_DECLARATION.sub(r"\1", text).encode(errors="replace")
     try:
@@ -140,9 +155,11 @@ def parse_xml(text: str) -> Element:
 
 def parse_gml(text: str) -> Element:
     """The parser in networkx cannot say on which line a link stands, or which way it was listed."""
+    ELEMENTS.check(text.count("["))
     opened, key = [Element(1)], ""
     line, counted = 1, 0
-    for match in _GML_TOKEN.finditer(text):
+    for tokens, match in enumerate(_GML_TOKEN.finditer(text)):
+        VALUES.check(tokens)
         line += text.count("\n", counted, match.start())
         token, counted = match[0], match.start()
         if token[0] == "#":

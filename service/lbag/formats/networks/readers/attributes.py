@@ -1,29 +1,16 @@
 """Nodes and links as free-form fields, which is how graph formats and lists have them."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
-from lbag.formats.networks.lengths import length_km
 from lbag.formats.networks.topology import Edge, Site
 from lbag.formats.parsing.records import Record, scalar_text
 from lbag.formats.parsing.trees import parse_json
-from lbag.formats.reading import Notes, Reading
+from lbag.formats.reading import Notes
+from lbag.formats.tables.ends import named_pairs
+from lbag.formats.tables.kinds import Entry
 
-# In pairs, and the least mistakable first: From and To can be dates.
-_ENDS = """
-    source:target  source:destination  src:dst  src:dest  src:tgt  sourcenode:targetnode
-    sourcenode:destinationnode  srcnode:dstnode  srcnode:destnode  fromnode:tonode
-    sourceid:targetid  sourceid:destinationid  sourcesite:targetsite  sourcesite:destinationsite
-    fromsite:tosite  nodea:nodez  nodea:nodeb  sitea:sitez  sitea:siteb  aend:zend  aend:bend
-    anode:znode  anode:bnode  asite:zsite  asite:bsite  enda:endb  enda:endz  node1:node2
-    site1:site2  city1:city2  citya:cityb  nodei:nodej  ingress:egress  origin:sink
-    origem:destino  origen:destino  origine:destinazione  quelle:ziel  from:to  von:nach
-    start:end  a:z  a:b  u:v  i:j
-"""
-SOURCES, TARGETS = (
-    tuple(dict.fromkeys(names))
-    for names in zip(*(pair.split(":") for pair in _ENDS.split()), strict=True)
-)
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "lng", "long")
 
@@ -46,16 +33,17 @@ def site_of(record: Record, key: str) -> Site:
     return site
 
 
-def edge_of(record: Record, how: Reading, notes: Notes) -> Edge:
+def edge_of(record: Record, length_km: float | None, notes: Notes) -> Edge:
+    source, target = _end_fields(tuple(record.fields))
     for dropped in ("slots", "capacity", "wavelengths"):
         if dropped in record:
             notes.add(f"the links' {dropped!r} is not read; --wavelengths and --capacity set all")
     reserved = _items(record, "reservedwavelengths")
     return Edge(
-        record.key(*SOURCES),
-        record.key(*TARGETS),
+        record.key(source),
+        record.key(target),
         record.where,
-        length_km(record, how, notes),
+        length_km,
         id=record.text("link", "linkid", "id"),
         srlgs=_items(record, "srlgs") or _items(record, "srlg"),
         directed=record.flag("directed"),
@@ -67,22 +55,34 @@ def edge_of(record: Record, how: Reading, notes: Notes) -> Edge:
     )
 
 
+@lru_cache(maxsize=256)
+def _end_fields(names: tuple[str, ...]) -> tuple[str, str]:
+    pairs = [(names[pair.source], names[pair.target]) for pair in named_pairs(names)]
+    return pairs[0] if pairs and ("source", "target") not in pairs else ("source", "target")
+
+
 def nested(record: Record, name: str) -> Any:
     """A structure, which a format with only scalars holds as JSON text."""
-    value = next(iter(record.values(name)), None)
+    return _structure(next(iter(record.values(name)), None))
+
+
+def _structure(value: object) -> Any:
     return parse_json(value) if isinstance(value, str) and value.startswith(("{", "[")) else value
 
 
 def _items(record: Record, name: str) -> list[str]:
-    values = record.values(name)
-    if (
-        len(values) == 1
-        and isinstance(values[0], str)
-        and not isinstance(record.fields[name], list)
-    ):
-        inner = nested(record, name)
-        values = inner if isinstance(inner, list) else re.split("[;,|]", values[0])
-    return [text for text in map(scalar_text, values) if text not in ("", "_networkx_list_start")]
+    """A list, or text that holds one. A table's cells are always text."""
+    items: list[object] = []
+    is_a_list = isinstance(record.fields.get(name), list) and not isinstance(record, Entry)
+    for value in record.values(name):
+        if is_a_list or not isinstance(value, str):
+            items.append(value)
+        else:
+            items += (
+                inner if isinstance(inner := _structure(value), list) else re.split("[;,|]", value)
+            )
+    texts = dict.fromkeys(map(scalar_text, items))
+    return [text for text in texts if text not in ("", "_networkx_list_start")]
 
 
 def given(**fields: object) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from lbag.formats.parsing.text import quoted
 from lbag.formats.reading import Notes, Reading
 
 OPTICAL_SETTINGS = "transceiver type, mode, spacing or power"
+# Its `bidirectional` only says whether the signal's quality is checked on the way back too.
+BOTH_WAYS = "each service goes both ways, since GNPy gives it spectrum in both"
 
 _KINDS = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "fused", "multiband_amplifier")
 _ROLE = re.compile(r"^(roadm|trx)[ _-]+(?=.)", re.IGNORECASE)
@@ -115,7 +117,8 @@ def _span_km(fiber: Record, how: Reading, notes: Notes) -> float:
     return fiber.refuse("the fiber has no params.length") if length is None else length
 
 
-def read_services(root: Record) -> Iterator[ListedDemand]:
+def read_services(root: Record, notes: Notes) -> Iterator[ListedDemand]:
+    notes.assume(BOTH_WAYS)
     paired = {
         scalar_text(id)
         for group in root.children("synchronization")
@@ -136,6 +139,6 @@ def read_services(root: Record) -> Iterator[ListedDemand]:
             wanted.parse(wanted.need("pathbandwidth"), "path_bandwidth"),
             "bps",
             request.text("requestid"),
-            bool(request.flag("bidirectional")),
+            True,
             [what for what, asked in asks.items() if asked],
         )

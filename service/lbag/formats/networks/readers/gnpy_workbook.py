@@ -1,19 +1,41 @@
 """GNPy's workbooks, whose rows are spans, with amplifier sites between the ROADMs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from lbag.formats.networks.lengths import checked_length, length_km
+from lbag.formats.networks.kinds import LINKS, SITES
+from lbag.formats.networks.lengths import LENGTH, in_km
 from lbag.formats.networks.names import admit_undeclared
 from lbag.formats.networks.readers.attributes import site_of
+from lbag.formats.networks.readers.edge_list import search_for_links
 from lbag.formats.networks.topology import Edge, Site, Topology
-from lbag.formats.parsing.records import Record
+from lbag.formats.parsing.records import Record, plain_name
 from lbag.formats.parsing.tables import Table
 from lbag.formats.reading import Notes, Reading
+from lbag.formats.tables.headers import headings_of, named_header
+from lbag.formats.tables.kinds import Column, Kind, Search
+from lbag.formats.tables.lists import read_list
 
-_NODES = (["city"],)
-_LINKS = (["nodea"], ["nodez"])
+_NODES = replace(
+    SITES,
+    columns=(
+        Column("site", ["city"], required=True, shared=True),
+        *(column for column in SITES.columns if column.role != "site"),
+        Column("type", ["type"]),
+    ),
+)
+# The columns of the direction from A to Z come first, and then the same again for the way back.
+_SPANS = replace(
+    LINKS,
+    columns=(
+        replace(LENGTH, occurrence=1),
+        replace(LENGTH, role="westlength", occurrence=2),
+        Column("cable", ["cableid"], occurrence=1),
+        Column("westcable", ["cableid"], occurrence=2),
+    ),
+)
+_TYPES = ("ROADM", "ILA", "FUSED")
 _DEFAULT_SPAN_KM = 80.0  # GNPy's own.
 
 
@@ -26,17 +48,29 @@ class _Span(NamedTuple):
     cable: str
 
 
-def recognizes(sheets: list[Table]) -> bool:
-    named = {sheet.name.lower(): sheet for sheet in sheets}
-    wanted = {"nodes": _NODES, "links": _LINKS}
-    return all(name in named and named[name].header(*wanted[name]) is not None for name in wanted)
+def recognizes(sheets: list[Table], how: Reading) -> bool:
+    def has(name: str, kind: Kind, *columns: str) -> bool:
+        sheet = _sheet(sheets, name)
+        header = named_header(sheet, kind)
+        return header is not None and {*columns} <= {
+            *map(plain_name, headings_of(sheet.rows[header]))
+        }
+
+    return not how.layer and has("nodes", _NODES, "city") and has("links", _SPANS, "nodea", "nodez")
 
 
 def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
-    rows = list(_rows(sheets, "nodes", _NODES))
-    sites = [site_of(row, row.need("city")) for row in rows]
-    kinds = {site.key: row.text("type").upper() for site, row in zip(sites, rows, strict=True)}
-    spans_from = _spans(sheets, how, notes)
+    how = replace(how, columns=())
+    spans_from = _spans(_sheet(sheets, "links"), how, notes)
+    nodes = read_list(_sheet(sheets, "nodes"), Search(_NODES, how, notes, spans_from.keys()))
+    sites = [site_of(row, row.need("site")) for row in nodes.entries]
+    kinds = {row.need("site"): row.text("type").upper() for row in nodes.entries}
+    # With a Type column that is only blank, GNPy makes amplifiers of the sites that have two spans.
+    is_as_in_gnpy = "type" in nodes.headings and not any(kinds.values())
+    is_as_in_gnpy &= any(len(spans) != 2 for spans in spans_from.values())
+    if not is_as_in_gnpy and set(kinds.values()).isdisjoint(_TYPES):
+        notes.assume("every site is a ROADM, since none has the Type ROADM, ILA or FUSED")
+        kinds = dict.fromkeys(kinds, "ROADM")
     for name, spans in spans_from.items():
         if name not in kinds:
             admit_undeclared(name, spans[0].row.where, how, notes)
@@ -52,33 +86,33 @@ def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
     if in_line:
         notes.add("amplifier and splice sites, joined into links", *sorted(in_line))
     if any(edge.srlgs for edge in edges):
-        notes.add("cable ids are read as shared risk link groups")
+        notes.assume("cable ids are shared risk link groups")
     sites = [site for site in sites if site.key not in in_line]
     return Topology("a GNPy workbook", "", sites, edges, directed=True, coordinates="degrees")
 
 
-def _rows(sheets: list[Table], name: str, columns: tuple[list[str], ...]) -> Iterator[Record]:
-    sheet = next(sheet for sheet in reversed(sheets) if sheet.name.lower() == name)
-    return sheet.under(sheet.header(*columns) or 0)
+def _sheet(sheets: list[Table], name: str) -> Table:
+    return next((sheet for sheet in reversed(sheets) if sheet.sheet.lower() == name), Table([]))
 
 
-def _spans(sheets: list[Table], how: Reading, notes: Notes) -> dict[str, list[_Span]]:
+def _spans(sheet: Table, how: Reading, notes: Notes) -> dict[str, list[_Span]]:
     spans_from: dict[str, list[_Span]] = defaultdict(list)
-    for row in _rows(sheets, "links", _LINKS):
-        a, z = row.need("nodea"), row.need("nodez")
-        east = length_km(row, how, notes)
+    for row in read_list(sheet, replace(search_for_links(how, notes), kind=_SPANS)).entries:
+        a, z = row.need("source"), row.need("target")
+        east, west = (
+            in_km(row.quantity(role), row.where, how, notes) for role in ("length", "westlength")
+        )
         if east is None:
             notes.add(
                 f"spans with no distance, given GNPy's {_DEFAULT_SPAN_KM:g} km", f"{a} to {z}"
             )
             east = _DEFAULT_SPAN_KM
-        west = row.value("distancekm2")
-        west = east if west is None else checked_length(row, west)
+        west = east if west is None else west
         if a == z:
             notes.add("links from a node to itself, dropped", a)
             continue
-        spans_from[a].append(_Span(row, z, east, row.text("cableid")))
-        spans_from[z].append(_Span(row, a, west, row.text("cableid2", "cableid")))
+        spans_from[a].append(_Span(row, z, east, row.text("cable")))
+        spans_from[z].append(_Span(row, a, west, row.text("westcable", "cable")))
     return dict(spans_from)
 
 
@@ -103,4 +137,5 @@ def _line(source: str, span: _Span, spans_from: dict[str, list[_Span]], in_line:
         spans[0].row.where,
         round(sum(span.length_km for span in spans), 9),
         srlgs=sorted({span.cable for span in spans} - {""}),
+        pair=frozenset(span.row.where for span in spans),
     )

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from lbag.formats.networks.lengths import length_km
 from lbag.formats.networks.readers.attributes import LATITUDES, edge_of, given, nested, site_of
 from lbag.formats.networks.topology import ListedDemand, Topology
+from lbag.formats.parsing.limits import check_list
 from lbag.formats.parsing.records import Record, scalar_text
 from lbag.formats.reading import Notes, Reading
 
@@ -34,8 +36,6 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
                 fields[name] = data.text
             for shape in record.fields if data.keys() - {"key"} else ():  # As yEd saves it.
                 fields |= given(name=record.child(shape).text("nodelabel"))
-        if "graph" in element:
-            notes.add("graphs inside nodes, dropped", fields["id"])
         return Record(fields, element.where, element.style)
 
     def elements(kind: str) -> Iterator[Record]:
@@ -48,10 +48,17 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
             root.refuse(
                 f"the defaults of its keys are over {_MOST_DEFAULT_CHARACTERS:,} characters"
             )
-        return (with_data(element, defaults) for element in graph.children(kind))
+        return (with_data(element, defaults) for element in found[kind])
 
     graph = _first_graph(root, notes)
-    for hyperedge in graph.children("hyperedge"):
+    found = {kind: list(_within(graph, kind)) for kind in ("node", "edge", "hyperedge")}
+    if groups := [node for node in found["node"] if "graph" in node]:
+        ends = {edge.text(end) for edge in found["edge"] for end in ("source", "target")}
+        unlinked = {group.text("id") for group in groups} - ends
+        found["node"] = [node for node in found["node"] if node.text("id") not in unlinked]
+        for id in sorted(unlinked):
+            notes.add("groups, replaced by the nodes in them", id)
+    for hyperedge in found["hyperedge"]:
         notes.add("hyperedges, dropped", hyperedge.where)
     topology = _read(
         "GraphML", with_data(graph, {}), elements("node"), elements("edge"), how, notes
@@ -60,8 +67,18 @@ def read_graphml(root: Record, how: Reading, notes: Notes) -> Topology:
     return topology
 
 
+def _within(graph: Record, kind: str) -> Iterator[Record]:
+    """With those in groups, which yEd saves as graphs inside nodes."""
+    yield from graph.children(kind)
+    for node in graph.children("node"):
+        for inner in node.children("graph"):
+            yield from _within(inner, kind)
+
+
 def read_node_link(root: Record, how: Reading, notes: Notes) -> Topology:
     """As networkx, XLRON, TopoHub and Flex Net Sim write it."""
+    for name in ("nodes", "links", "edges"):
+        check_list(name, len(root.values(name)))
     nodes = (
         Record(node if isinstance(node, dict) else {"id": node}, f"nodes[{index}]", root.style)
         for index, node in enumerate(root.values("nodes"))
@@ -101,7 +118,7 @@ def _read(
         topology.sites.append(site_of(node, node.key("id", "name", "label")))
         if any(name in node for name in LATITUDES):
             topology.coordinates = "degrees"
-    topology.edges = [edge_of(edge, how, notes) for edge in edges]
+    topology.edges = [edge_of(edge, length_km(edge, how, notes), notes) for edge in edges]
     if "wavelengths" in graph:
         topology.equipment = given(
             wavelengths=graph.count("wavelengths"),

@@ -32,7 +32,7 @@ def read(root: Record, how: Reading, notes: Notes) -> Topology:
         network.text("networkid"),
         list(sites.values()),
         [
-            _edge(link, owners)
+            _edge(link, owners, notes)
             for link in network.children("link")
             if not open_roadm or _kind(link) == _LINE
         ],
@@ -67,18 +67,23 @@ def _roadm_of(node: Record, id: str) -> str:
     return _PART.sub("", id)
 
 
-def _edge(link: Record, owners: dict[str, str]) -> Edge:
+def _edge(link: Record, owners: dict[str, str], notes: Notes) -> Edge:
     source = link.child("source").need("sourcenode")
     target = link.child("destination").need("destnode")
     pieces = list(_fiber_pieces(link.child("omsattributes")))
     meters = [checked_length(p, v) for p in pieces if (v := p.value("srlglength")) is not None]
+    te = link.child("te", "telinkattributes")  # RFC 8795
+    states = (te.text("adminstatus"), link.child("te").text("operstatus"))
+    if any(state not in ("", "up", "unknown") for state in states):
+        notes.add("links that the file has down, read as up", link.text("linkid") or link.where)
+    # Controllers write 0 where they know of no group.
+    srlgs = {piece.text("srlgid") for piece in pieces} - {"", "0"}
     return Edge(
         owners.get(source) or _PART.sub("", source),
         owners.get(target) or _PART.sub("", target),
         link.where,
         round(sum(meters) / 1000, 9) if meters and len(meters) == len(pieces) else None,
-        # Controllers write 0 where they know of no group.
-        srlgs=sorted({piece.text("srlgid") for piece in pieces} - {"", "0"}),
+        srlgs=sorted(srlgs.union(te.child("tesrlgs").texts("value"))),
     )
 
 

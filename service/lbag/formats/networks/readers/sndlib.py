@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from lbag.errors import InvalidInput
 from lbag.formats.networks.topology import Edge, ListedDemand, Site, Topology
+from lbag.formats.parsing.limits import DEMAND_ROWS, check_list
 from lbag.formats.parsing.records import Record
 from lbag.formats.parsing.text import quoted
 from lbag.formats.reading import DemandUnit, Notes
@@ -22,6 +23,7 @@ _DROPPED = "the links' capacity modules and costs are not read"
 
 
 def read_native(text: str, notes: Notes) -> Topology:
+    DEMAND_ROWS.check(text.count("\n"))
     sections = _sections(text)
     meta = {entry.text("name"): entry.text("value") for entry in sections["META"]}
     restricted = {entry.text("id") for entry in sections["ADMISSIBLE_PATHS"]}
@@ -92,6 +94,7 @@ def _sections(text: str) -> dict[str, list[Record]]:
         if depth == 1 and values:
             fields = dict(zip(_COLUMNS[section], values, strict=False))
             sections[section].append(Record(fields, f"line {number}"))
+            check_list(section.lower(), len(sections[section]))
         depth += words.count("(") - words.count(")")
     if depth:
         raise InvalidInput("", f"the parentheses of its section {section} do not match")

@@ -1,0 +1,44 @@
+"""How large a file may be. Each limit is checked before the work that it bounds is done."""
+
+from typing import NamedTuple
+
+from lbag.errors import InvalidInput
+from lbag_client.wire.network import MAX_LINKS, MAX_NODES
+
+
+class Limit(NamedTuple):
+    most: int
+    of: str
+    why: str = ""
+
+    def check(self, count: int) -> None:
+        if count > self.most:
+            why = f"; {self.why}" if self.why else ""
+            raise InvalidInput("", f"it has more than the limit of {self.most:,} {self.of}{why}")
+
+
+_LARGEST = f"a network has at most {MAX_NODES:,} nodes and {MAX_LINKS:,} links"
+
+EDGES = Limit(2 * MAX_LINKS, "links, counting each direction", _LARGEST)
+NETWORK_ROWS = Limit(EDGES.most + 1_000, "rows", _LARGEST)  # With room for titles and totals.
+DEMANDS = Limit(1_000_000, "demands")
+DEMAND_ROWS = Limit(500_000, "rows")
+CELLS = Limit(5_000_000, "cells")
+COLUMNS = Limit(256, "columns in a list")
+VALUES = Limit(3_000_000, "values", _LARGEST)
+YAML_VALUES = Limit(1_500_000, "keys and values", _LARGEST)
+ELEMENTS = Limit(750_000, "elements", _LARGEST)
+
+# OpenROADM has an entry for each part of a node, and GNPy one for each span and amplifier.
+_NODE_ENTRIES = Limit(EDGES.most + MAX_NODES, "entries for nodes", _LARGEST)
+_LINE_ENTRIES = Limit(4 * EDGES.most, "elements or connections", _LARGEST)
+LISTS = {
+    **dict.fromkeys(("link", "links", "edge", "edges"), EDGES),
+    **dict.fromkeys(("node", "nodes"), _NODE_ENTRIES),
+    **dict.fromkeys(("elements", "connections"), _LINE_ENTRIES),
+}
+
+
+def check_list(name: str, length: int) -> None:
+    if name in LISTS:
+        LISTS[name].check(length)
