@@ -7,12 +7,14 @@ link has few slots free.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from math import inf
+from operator import attrgetter
 
 from lbag.network.equipment import Bundle
 from lbag.network.lightpath import Hop
 from lbag.network.network import Network
-from lbag.network.wavelengths import WavelengthSet, ends_of_runs, lowest
+from lbag.network.wavelengths import WavelengthSet, ends_of_runs, lowest, run_of
 
 _PAIR_SHARE = 0.5
 
@@ -23,46 +25,58 @@ class LeastLoss:
         self._window = min(network.modes[0].width + 1, network.modes[-1].width)
 
     def choose(self, candidates: WavelengthSet, route: Sequence[Bundle], width: int) -> int:
-        """A `Chooser`. It tries both ends of each free run, and a tie goes to the lowest."""
-        if not candidates & candidates - 1:
+        """A `Chooser`."""
+        if candidates.bit_count() == 1:
             return lowest(candidates)
-        windows = [term for place in range(len(route)) for term in self._windows(route, place)]
-        least, chosen, candidates = inf, 0, ends_of_runs(candidates)
-        reach_back, destroyed = self._window - 1, (1 << width + self._window - 1) - 1
+        return self.least(candidates, route, width)[1]
+
+    def least(
+        self, candidates: WavelengthSet, route: Sequence[Bundle], width: int, below: float = inf
+    ) -> tuple[float, int]:
+        """The least loss and its slot, or `below` and -1 if no loss is less than that.
+
+        It tries both ends of each free run, and a tie goes to the lowest.
+        """
+        windows, chosen, candidates = self._windows(route), -1, ends_of_runs(candidates)
+        reach_back = self._window - 1
+        destroyed = run_of(width + reach_back, 0)
         while candidates:
             slot = (candidates & -candidates).bit_length() - 1
             candidates &= candidates - 1
             mask, loss = destroyed << slot >> reach_back, 0.0
             for starts, price in windows:
-                loss += price * (starts & mask).bit_count()
-                if loss >= least:
-                    break
+                if hit := starts & mask:
+                    loss += price * hit.bit_count()
+                    if loss >= below:
+                        break
             else:
-                least, chosen = loss, slot
-        return chosen
+                if loss < below:
+                    below, chosen = loss, slot
+        return below, chosen
 
     def loss_of(self, hops: Sequence[Hop]) -> float:
-        route, loss = [hop.bundle for hop in hops], 0.0
-        for place, hop in enumerate(hops):
-            mask = ((1 << hop.width + self._window - 1) - 1) << hop.wavelength >> self._window - 1
-            for starts, price in self._windows(route, place):
-                loss += price * (starts & mask).bit_count()
-        return loss
+        """Where a node converts, each stretch counts as a route of its own."""
+        return sum(
+            self.least(1 << slot, [hop.bundle for hop in stretch], hops[0].width)[0]
+            for slot, stretch in groupby(hops, attrgetter("wavelength"))
+        )
 
-    def _windows(self, route: Sequence[Bundle], place: int) -> list[tuple[WavelengthSet, float]]:
-        """Where windows start on one link of a route and on its pairs, each with its price."""
-        bundle, window = route[place], self._window
-        own, tail, head = bundle.starts[window], bundle.source, bundle.target
-        windows = [(own, 1 / (bundle.free_channels + 1))]
-        before = route[place - 1] if place else None  # That pair was counted with the hop before.
-        for other in self._network.bundles_into[tail.index]:
-            if other.source is not head and other is not before:
-                windows.append(
-                    (own & other.starts[window], _PAIR_SHARE / (other.free_channels + 1))
-                )
-        for other in self._network.bundles_from[head.index]:
-            if other.target is not tail:
-                windows.append(
-                    (own & other.starts[window], _PAIR_SHARE / (other.free_channels + 1))
-                )
+    def _windows(self, route: Sequence[Bundle]) -> list[tuple[WavelengthSet, float]]:
+        """Where windows start on each link of a route and on each pair, with their price."""
+        network, window = self._network, self._window
+        windows = [(bundle.starts[window], 1 / (bundle.free_channels + 1)) for bundle in route]
+        before = None  # The pair with that one has been counted already.
+        for bundle in route:
+            own, tail, head = bundle.starts[window], bundle.source, bundle.target
+            for other in network.bundles_into[tail.index]:
+                if other.source is not head and other is not before:
+                    windows.append(
+                        (own & other.starts[window], _PAIR_SHARE / (other.free_channels + 1))
+                    )
+            for other in network.bundles_from[head.index]:
+                if other.target is not tail:
+                    windows.append(
+                        (own & other.starts[window], _PAIR_SHARE / (other.free_channels + 1))
+                    )
+            before = bundle
         return windows

@@ -95,8 +95,8 @@ class Starts(dict[int, WavelengthSet]):
         self._bundle = bundle
 
     def __missing__(self, width: int) -> WavelengthSet:
-        starts = 0
-        for free in self._bundle.free_on_each_fiber():
+        bundle, starts = self._bundle, 0
+        for free in bundle.free_on_each_fiber() if bundle.fibers > 1 else (bundle.free,):
             starts |= starts_of_runs(free, width)
         self[width] = starts
         return starts

@@ -1,6 +1,7 @@
 """The best path for one request, again and again with other things to avoid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +20,7 @@ from lbag.routing.constrained.memory import Memory
 from lbag.routing.constrained.search import ConstrainedSearch
 from lbag.routing.constrained.stages import Stages
 from lbag.routing.constraints import UNCONSTRAINED
-from lbag.routing.detours import Detours
+from lbag.routing.detours import PERCENT_HEAVIER, Detours
 from lbag.routing.request import Request, as_asked, modes_for, needs_a_way_back
 from lbag.routing.risks import (
     EXISTING_LIGHTPATHS,
@@ -109,29 +110,33 @@ class Router:
         if graph.modes[1:]:
             graph = replace(graph, modes=mode_search.worth_trying(graph.modes, query.weights))
         keep = int(self.budget.left * _SHARE_KEPT_FOR_A_HURRY)
-        try:
-            route = self._quickly(graph, query, keep)
+        routes = self._quick_routes(graph, query)
+        with suppress(GaveUp):
+            with self.budget.keeping(keep):
+                route = next(routes, None)
             if route is None:
                 return None
             if path := self._as_it_is(route, graph):
-                return self._with_detours(path, graph, query)
-        except GaveUp:
-            pass
+                return self._with_detours(path, graph, query, routes)
         return self._thoroughly(avoid, keep)
 
-    def _quickly(self, graph: AuxiliaryGraph, query: Query, keep: int) -> Route | None:
-        mode, one_lightpath = graph.modes[0], self._constraints.max_lightpaths == 1
-        if one_lightpath:
+    def _quick_routes(self, graph: AuxiliaryGraph, query: Query) -> Iterator[Route]:
+        """The lightest, and for one new lightpath also its detours, if those are wanted."""
+        mode, percent_more = graph.modes[0], 0
+        if self._constraints.max_lightpaths == 1:
             aim = aim_at_one_lightpath(self.network, graph, query)
+            percent_more = PERCENT_HEAVIER * self._has_its_detours
         elif graph.modes[1:] or mode.width > 1 or mode.reach.limit:
             aim = aim_at_any_path(graph, query)
         else:
-            return self.request.algorithm.find(graph, query)
-        self.budget.left -= keep
-        try:
-            return next(mode_search.routes(graph, query, aim, self.budget), None)
-        finally:
-            self.budget.left += keep
+            return filter(None, [self.request.algorithm.find(graph, query)])
+        return mode_search.routes(graph, query, aim, self.budget, percent_more)
+
+    @property
+    def _has_its_detours(self) -> bool:
+        request = self.request
+        is_one_new_lightpath = self._constraints.max_lightpaths == 1 and not request.grooming
+        return is_one_new_lightpath and request.assignment == "least-loss"
 
     def _as_it_is(self, route: Route, graph: AuxiliaryGraph) -> Path | None:
         """The quick search's route as a path, unless something is wrong with it."""
@@ -157,11 +162,15 @@ class Router:
             constraints and constraints.broken_bound(Path(0, False, segments), self.network)
         )
 
-    def _with_detours(self, path: Path, graph: AuxiliaryGraph, query: Query) -> Path:
+    def _with_detours(
+        self, path: Path, graph: AuxiliaryGraph, query: Query, routes: Iterator[Route]
+    ) -> Path:
         if self.request.assignment != "least-loss":
             return path
         detours = Detours(self.network, graph, query, self.budget, self.request.grooming)
-        segments = detours.taken(path.segments, self._keeps_to_the_bounds)
+        segments = detours.taken(
+            path.segments, self._keeps_to_the_bounds, routes if self._has_its_detours else None
+        )
         if segments is path.segments:
             return path
         cost = cost_of(query.weights.of(segments))

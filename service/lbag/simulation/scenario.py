@@ -18,7 +18,7 @@ from lbag.grooming.searches import Algorithm
 from lbag.simulation.load_search import load_at
 from lbag.simulation.simulator import simulate
 from lbag.simulation.statistics import SimulationReport
-from lbag_client.models import NetworkDocument
+from lbag_client.models import NetworkDocument, Protection
 from lbag_client.traffic import TrafficModel
 
 FILLING_HOLDING_TIMES = 5  # After this long, an empty network is within 1% of its steady load.
@@ -42,6 +42,9 @@ class Scenario:
     assignment: Assignment | None = None
     target_tbp: float | None = None
     reoptimize_every: float | None = None
+    grooming: bool = True
+    max_lightpaths: int | None = None
+    protection: Protection = "none"
     code_digest: str = ""
     """Of the files that define a policy or assignment of the user's own."""
 
@@ -66,6 +69,9 @@ class Scenario:
             policy=self.policy,
             algorithm=self.algorithm,
             assignment=self.assignment,
+            grooming=self.grooming,
+            max_lightpaths=self.max_lightpaths,
+            protection=self.protection,
             reoptimize_every=self.reoptimize_every,
             progress=progress,
         )
@@ -91,6 +97,7 @@ class Scenario:
             "network": self.network.name,
             "wavelengths": self.network.wavelengths,
             **{name: routing.get(name) for name in _ROUTING_COLUMNS},
+            **self._unusual_requirements(),
             "reoptimize_every": self.reoptimize_every,
             "target_tbp": self.target_tbp,
             "load": self.traffic.load,
@@ -98,6 +105,13 @@ class Scenario:
             "warmup": self._warmup,
             "requests": self.requests,
         }
+
+    def _unusual_requirements(self) -> Row:
+        """A column only where it is used, so that other tables keep theirs."""
+        values = {
+            name: getattr(self, name) for name in ("grooming", "max_lightpaths", "protection")
+        }
+        return {name: value for name, value in values.items() if value != getattr(Scenario, name)}
 
 
 def _flat(report: SimulationReport) -> Row:

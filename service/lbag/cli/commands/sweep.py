@@ -116,7 +116,7 @@ def sweep(
             assignment,
             target_tbp,
             reoptimize_every,
-            code_digest,
+            code_digest=code_digest,
         )
         for document, policy, algorithm, assignment, model, seed in grid
     ]
