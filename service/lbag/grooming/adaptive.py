@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import pow
 
+from lbag.grooming.lower_bounds import Bound, Bounds
 from lbag.grooming.policies import Policy
-from lbag.grooming.weights import NEW_LIGHTPATH, STEP, Weights, packed
+from lbag.grooming.weights import NEW_LIGHTPATH, STEP, OnDemand, Weights, packed
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.modes import Mode
@@ -91,19 +92,7 @@ class AdaptiveWithoutGrooming(Adaptive):
         return 0
 
     def lower_bound(self) -> Policy:
-        return _FloorWithoutGrooming()
-
-
-@dataclass(frozen=True)
-class _FloorWithoutGrooming(Policy, static=True):
-    def wavelength(self, bundle: Bundle) -> float:
-        return _channel_price(bundle.channels)
-
-    def transmitter(self, node: Node) -> float:
-        return _transceiver_price(node.transmitters)
-
-    def receiver(self, node: Node) -> float:
-        return _transceiver_price(node.receivers)
+        return _FloorOfNew(per_hop=0)
 
 
 @dataclass(frozen=True)
@@ -123,14 +112,67 @@ class _Floor(Policy, static=True):
         return min(_RIDE / 2, _transceiver_price(node.receivers))
 
 
+@dataclass(frozen=True)
+class _FloorOfNew(Policy, static=True):
+    """A new lightpath's weights, with everything free."""
+
+    per_hop: float
+
+    def wavelength(self, bundle: Bundle) -> float:
+        return self.per_hop + self.extra_slot(bundle)
+
+    def extra_slot(self, bundle: Bundle) -> float:
+        return _channel_price(bundle.channels)
+
+    def transmitter(self, node: Node) -> float:
+        return _transceiver_price(node.transmitters)
+
+    def receiver(self, node: Node) -> float:
+        return _transceiver_price(node.receivers)
+
+
+class AdaptiveBounds(Bounds):
+    """Tighter than `_Floor`'s, which allows every path an existing lightpath's low price per hop.
+
+    The rest of a path is either all new, and pays the full price per hop, or it pays for a ride.
+    """
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network, Weights(network, _Floor()))
+        self._floor = Bounds(network, self._weights)
+        self._all_new = Bounds(network, Weights(network, _FloorOfNew(_NEW_HOP)))
+        cheapest_end = _transceiver_price(
+            max(max(n.transmitters, n.receivers) for n in network.nodes)
+        )
+        self._ride = packed(_RIDE + _LEAST_SHARE * _HELD_TRANSCEIVER * 2 * cheapest_end)
+        self._drop_and_ride = packed(cheapest_end) + self._ride
+
+    def at_width(self, width: int) -> Bounds:
+        """A search that counts regenerations would count the ride twice."""
+        return self._floor.at_width(width)
+
+    def _bound(self, destination: int) -> Bound:
+        distances = self._distances.to(destination)
+        virtual, physical = self._all_new._bound(destination)
+        return (
+            [min(new, far + self._ride) for new, far in zip(virtual, distances, strict=True)],
+            [
+                min(new, far + self._drop_and_ride)
+                for new, far in zip(physical, distances, strict=True)
+            ],
+        )
+
+
+_LEAST_RIDES = OnDemand(lambda hops: packed(_RIDE + _RIDDEN_HOP * hops))
+
+
 class AdaptiveWeights(Weights):
     """`Adaptive`'s weights, kept up to date as the network changes instead of asked for afresh."""
-
-    least_lightpath = packed(_RIDE + _RIDDEN_HOP)
 
     def __init__(self, network: Network, policy: Adaptive) -> None:
         super().__init__(network, policy)
         self._new_hop = policy._new_hop
+        self.least_ride = _LEAST_RIDES
         self.transmitter = self._transmitter = [0] * len(network.nodes)
         self.receiver = self._receiver = [0] * len(network.nodes)
         self.wavelength = self._wavelength = [0] * len(network.bundles)

@@ -46,6 +46,7 @@ class AuxiliaryGraph:
     free_transmitters: Sequence[int]
     free_receivers: Sequence[int]
     converters: Sequence[Converter | None]
+    idle_wavelength: Callable[[], WavelengthSet]
 
     @classmethod
     def of(cls, network: Network) -> Self:
@@ -60,6 +61,7 @@ class AuxiliaryGraph:
                 None if node.conversion is NO_CONVERSION else node.conversion.forward
                 for node in network.nodes
             ],
+            network.idle_wavelength,
         )
 
     @property

@@ -6,7 +6,12 @@ from random import Random
 from typing import TypeAlias
 
 from lbag.errors import InvalidInput
-from lbag.grooming.adaptive import Adaptive, AdaptiveWeights, AdaptiveWithoutGrooming
+from lbag.grooming.adaptive import (
+    Adaptive,
+    AdaptiveBounds,
+    AdaptiveWeights,
+    AdaptiveWithoutGrooming,
+)
 from lbag.grooming.assignment import Chooser, asking, heuristics
 from lbag.grooming.continuity import segments_apart, segments_of
 from lbag.grooming.graph import AuxiliaryGraph
@@ -87,8 +92,7 @@ class Groomer:
 
     @cached_property
     def _adaptive(self) -> Pricing:
-        weights = AdaptiveWeights(self.network, Adaptive())
-        return weights, self._bounds(weights)
+        return AdaptiveWeights(self.network, Adaptive()), AdaptiveBounds(self.network)
 
     @cached_property
     def _adaptive_without_grooming(self) -> Pricing:

@@ -41,13 +41,16 @@ class Bounds(dict[int, Bound]):
 
     def __missing__(self, destination: int) -> Bound:
         make_room_in(self, len(self._departures))
+        bound = self[destination] = self._bound(destination)
+        return bound
+
+    def _bound(self, destination: int) -> Bound:
         arrival = self._arrivals[destination]
         physical = [distance + arrival for distance in self._distances.to(destination)]
         virtual = [
             ahead + departure for ahead, departure in zip(physical, self._departures, strict=True)
         ]
         virtual[destination] = 0
-        self[destination] = virtual, physical
         return virtual, physical
 
 

@@ -33,7 +33,7 @@ class Table(Protocol[T_co]):
     def __getitem__(self, index: int, /) -> T_co: ...
 
 
-class _OnDemand(dict[int, T], Generic[T]):
+class OnDemand(dict[int, T], Generic[T]):
     """A table that computes only the entries that a search asks for."""
 
     def __init__(self, compute: Callable[[int], T]) -> None:
@@ -56,8 +56,8 @@ def cost_of(weight: int) -> float:
 class Weights:
     """Edge weights by node or bundle index. Unless the policy is static, they serve one search."""
 
-    least_lightpath = 0
-    """No existing lightpath weighs less."""
+    least_ride: Table[int] | None = None
+    """By its number of hops, what an existing lightpath weighs at least, where that is known."""
 
     def __init__(self, network: Network, policy: Policy) -> None:
         self.policy = policy
@@ -68,7 +68,7 @@ class Weights:
         nodes, bundles = network.nodes, network.bundles
 
         def table(size: int, compute: Callable[[int], T]) -> Table[T]:
-            return list(map(compute, range(size))) if policy.static else _OnDemand(compute)
+            return list(map(compute, range(size))) if policy.static else OnDemand(compute)
 
         def of_bundle(weigh: Callable[[Bundle], float], index: int) -> int:
             weight, twin = weigh(bundles[index]), bundles[index].twin

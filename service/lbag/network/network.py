@@ -2,7 +2,8 @@
 
 from bisect import insort
 from collections.abc import Collection, Sequence
-from operator import attrgetter
+from functools import reduce
+from operator import and_, attrgetter
 from typing import NamedTuple, Protocol
 
 from rapidfuzz import fuzz, process
@@ -15,7 +16,7 @@ from lbag.network.geography import great_circle_km
 from lbag.network.grid import Frequencies
 from lbag.network.lightpath import Lightpath, number_in
 from lbag.network.modes import Reach, modes_of, strain_of_length
-from lbag.network.wavelengths import first_n, set_of
+from lbag.network.wavelengths import WavelengthSet, first_n, highest, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
 
 _by_age = attrgetter("number")
@@ -98,6 +99,9 @@ class Network:
         self.lightpaths_from: list[list[Lightpath]] = [[] for _ in self.nodes]
         self.wavelength_use = [0] * document.wavelengths  # By how many hops, over the network.
         self.lit_slots = 0  # A duplex one counts once here, and twice as a channel.
+        self._highest_unreserved = highest(
+            reduce(and_, (b.usable for b in self.bundles), self.spectrum)
+        )
         self.watchers: list[Watcher] = []
 
     def _install(self, spec: LinkSpec) -> None:
@@ -148,6 +152,11 @@ class Network:
     @property
     def lit_channels(self) -> int:
         return self.lit_slots * self.ways
+
+    def idle_wavelength(self) -> WavelengthSet:
+        """The highest that no link reserves, if nothing uses it either. Else the empty set."""
+        wavelength = self._highest_unreserved
+        return 1 << wavelength if wavelength >= 0 and not self.wavelength_use[wavelength] else 0
 
     def connects(self, source: str, destination: str, without: Collection[Link] = ()) -> bool:
         """Whether links that are up lead there, whatever is in use."""

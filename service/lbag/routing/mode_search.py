@@ -68,7 +68,7 @@ def routes(
     weights, node_count = query.weights, graph.node_count
     bundles_from, extra_slot, stamp = weights.bundles_from, weights.extra_slot, weights.stamp
     converters, free_receivers = graph.converters, graph.free_receivers
-    virtual_ahead, _, regeneration = aim
+    (virtual_ahead, _, regeneration), least_ride = aim, weights.least_ride
     layers = [
         _Layer(
             mode,
@@ -112,7 +112,10 @@ def routes(
                     if stretch_ahead[head] > stretch:
                         ahead += (stretch_ahead[head] - 1) // stretch * regeneration
                     if lightpath.weighed_by is not stamp:
-                        if weight + weights.least_lightpath + ahead > ceiling:
+                        if (
+                            least_ride is not None
+                            and weight + least_ride[len(lightpath.hops)] + ahead > ceiling
+                        ):
                             continue
                         weights.lightpath(lightpath)
                     total = weight + lightpath.weight

@@ -13,7 +13,10 @@ from lbag.network.wavelengths import WavelengthSet
 _VIRTUAL: WavelengthSet = 0
 
 Label: TypeAlias = tuple[int, int, int, int, WavelengthSet, Trail]
-"""Estimated total, order, weight so far, node, wavelengths (none at a virtual node) and trail."""
+"""Estimated total, order, weight so far, node, wavelengths (none at a virtual node) and trail.
+
+A ride that has yet to be weighed has the complement of its node, and the weight before it.
+"""
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,11 @@ class Exact(Algorithm):
                     direct = lightpath.weight
 
         bundles_from, free_receivers = weights.bundles_from, graph.free_receivers
-        unsettled = [graph.spectrum] * len(converters)
+        least_ride, spectrum = weights.least_ride, graph.spectrum
+        if least_ride is not None:
+            # Such a search spreads wide. If one wavelength is free everywhere, it needs no other.
+            spectrum = graph.idle_wavelength() or spectrum
+        unsettled = [spectrum] * len(converters)
         best = [UNREACHED] * len(converters)
         best[source], best[destination] = 0, direct + 1
         order = 0  # Falls, so that of equal labels the newest, and so the furthest, goes first.
@@ -67,15 +74,32 @@ class Exact(Algorithm):
             if not wavelengths:
                 if node == destination:
                     return weight, legs_of(trail)
+                if node < 0:  # A ride has come up, and only now is it weighed.
+                    lightpath = trail[1]  # type: ignore[assignment, index]
+                    if weight < best[node := ~node]:
+                        if lightpath.weighed_by is not stamp:
+                            weights.lightpath(lightpath)
+                        if (total := weight + lightpath.weight) < best[node]:
+                            best[node] = total
+                            order -= 1
+                            estimate = total + virtual_ahead[node]
+                            heappush(queue, (estimate, order, total, node, _VIRTUAL, trail))
+                    continue
                 if weight > best[node]:
                     continue
                 for lightpath in lightpaths_from[node]:
                     if lightpath.free >= bandwidth and weight < best[head := lightpath.ends ^ node]:
+                        if least_ride is not None:
+                            # Weights that change are dear to keep, and most rides never come up.
+                            total = weight + least_ride[len(lightpath.hops)]
+                            estimate = total + virtual_ahead[head]
+                            if total < best[head] and estimate <= best[destination]:
+                                ride = trail, lightpath
+                                heappush(
+                                    queue, (estimate, lightpath.number, weight, ~head, 0, ride)
+                                )
+                            continue
                         if lightpath.weighed_by is not stamp:
-                            # Weighing is dear, so not one that cannot beat a known path.
-                            ahead = weights.least_lightpath + virtual_ahead[head]
-                            if weight + ahead > best[destination]:
-                                continue
                             weights.lightpath(lightpath)
                         total = weight + lightpath.weight
                         if total < best[head]:
@@ -89,7 +113,7 @@ class Exact(Algorithm):
                     total = weight + weights.transmitter[node]
                     order -= 1
                     estimate = total + physical_ahead[node]
-                    heappush(queue, (estimate, order, total, node, graph.spectrum, trail))
+                    heappush(queue, (estimate, order, total, node, spectrum, trail))
                 continue
 
             wavelengths &= unsettled[node]
