@@ -1,8 +1,9 @@
 """A controller and its devices, emulated: the rest of the paper's Figure 2.
 
-`_devices` are the nodes, with their own tables. `_mirror` keeps those in step with the service's
-events, and `_controller` takes demands through reserving, signaling and confirming. All of it uses
-only the public API, and none of the service's code, so it is an independent check of the service.
+`_devices` are the nodes, with their own tables, and `_optics` is what their transceivers can do.
+`_mirror` keeps the tables in step with the service's events, and `_controller` takes demands
+through reserving, signaling and confirming. All of it uses only the public API, and none of the
+service's code, so it is an independent check of the service.
 """
 
 from lbag_client.emulator._controller import Signaling

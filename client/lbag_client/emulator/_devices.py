@@ -2,14 +2,22 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from lbag_client.emulator._optics import Optics, width_of
 from lbag_client.models import Conversion, Hop, NetworkDocument
 
 _MOST_DESCRIBED = 20
 
-Port: TypeAlias = tuple[str, int, int]
-"""A link, a fiber and a wavelength."""
+_Slot: TypeAlias = tuple[str, int, int]
+"""A link, a fiber, and a wavelength or slot."""
+
+
+class Port(NamedTuple):
+    link: str
+    fiber: int
+    wavelength: int
+    width: int
 
 
 @dataclass
@@ -35,16 +43,34 @@ class CrossConnect:
 
 
 def cross_connects(hops: list[Hop]) -> list[CrossConnect]:
-    """Those of a lightpath, from its source to its destination."""
+    """Those of a lightpath in one direction, from its source to its destination."""
     nodes = [hops[0].source, *(hop.target for hop in hops)]
-    ports: list[Port | None] = [None, *((h.link, h.fiber, h.wavelength) for h in hops), None]
+    ports = [None, *(Port(h.link, h.fiber, h.wavelength, width_of(h)) for h in hops), None]
     return [CrossConnect(node, *ports[index : index + 2]) for index, node in enumerate(nodes)]
+
+
+def backward(connects: list[CrossConnect]) -> list[CrossConnect]:
+    """Those of the other direction, on the same slots."""
+    return [CrossConnect(connect.node, connect.output, connect.input) for connect in connects[::-1]]
 
 
 @dataclass
 class _Switch:
-    inputs: Counter[Port | None] = field(default_factory=Counter)
-    outputs: Counter[Port | None] = field(default_factory=Counter)
+    cross_connects: int = 0
+    transmitters: int = 0
+    receivers: int = 0
+    sending: Counter[_Slot] = field(default_factory=Counter)
+
+    def count(self, connect: CrossConnect, more: int) -> None:
+        self.cross_connects += more
+        self.transmitters += more * (connect.input is None)
+        self.receivers += more * (connect.output is None)
+        for slot in _slots(connect.output):
+            self.sending[slot] += more
+
+
+def _slots(port: Port | None) -> list[_Slot]:
+    return [(port.link, port.fiber, port.wavelength + i) for i in range(port.width)] if port else []
 
 
 class Devices:
@@ -57,13 +83,13 @@ class Devices:
         self._switches: defaultdict[str, _Switch] = defaultdict(_Switch)
 
     def equip(self, network: NetworkDocument) -> None:
-        self.network = network
+        self.network, self.optics = network, Optics(network)
         self._nodes = {node.id: node for node in network.nodes}
         self._links = {link.id: link for link in network.links}
 
     @property
     def cross_connect_count(self) -> int:
-        return sum(switch.inputs.total() for switch in self._switches.values())
+        return sum(switch.cross_connects for switch in self._switches.values())
 
     def is_dark(self, hop: Hop) -> bool:
         return hop.link in self.down_links or not self.down_nodes.isdisjoint(
@@ -73,6 +99,7 @@ class Devices:
     def check_hop(self, hop: Hop, arrived_at: str) -> None:
         """What a Path message finds as it is sent on from a node."""
         link = self._links.get(hop.link)
+        slots = range(hop.wavelength, hop.wavelength + width_of(hop))
         if not (
             link
             and not self.is_dark(hop)
@@ -80,35 +107,33 @@ class Devices:
             and {hop.source, hop.target} == {link.source, link.target}
             and (link.bidirectional or hop.source == link.source)
             and hop.fiber < link.fibers
-            and hop.wavelength < self.network.wavelengths
-            and hop.wavelength not in link.reserved_wavelengths
+            and slots[-1] < self.network.wavelengths
+            and set(slots).isdisjoint(link.reserved_wavelengths)
         ):
             self._faults.add("mismatches", f"{arrived_at!r} has no such channel: {hop!r}")
 
     def make(self, connect: CrossConnect) -> None:
         node, switch = self._nodes.get(connect.node), self._switches[connect.node]
+        switch.count(connect, 1)
         sides = (
-            (switch.inputs, connect.input, "transmitter", node.transmitters if node else 0),
-            (switch.outputs, connect.output, "receiver", node.receivers if node else 0),
+            (switch.transmitters, connect.input, "transmitter", node.transmitters if node else 0),
+            (switch.receivers, connect.output, "receiver", node.receivers if node else 0),
         )
         for in_use, port, transceiver, pool in sides:
-            in_use[port] += 1
-            if port is None and in_use[port] > pool:
+            if port is None and in_use > pool:
                 self._faults.add("collisions", f"{connect.node!r} has no {transceiver} left")
         # Counted at the sending end only, so that one clash is one collision.
-        if connect.output and switch.outputs[connect.output] > 1:
-            self._faults.add("collisions", f"{connect.node!r} sends on {connect.output} twice")
+        if clashes := [slot for slot in _slots(connect.output) if switch.sending[slot] > 1]:
+            self._faults.add("collisions", f"{connect.node!r} sends on {clashes[0]} twice")
         if node and connect.input and connect.output:
-            before, after = connect.input[2], connect.output[2]
+            before, after = connect.input.wavelength, connect.output.wavelength
             if not _can_convert(node.conversion, before, after):
                 self._faults.add(
                     "impossible_conversions", f"{node.id!r} cannot turn {before} into {after}"
                 )
 
     def undo(self, connect: CrossConnect) -> None:
-        switch = self._switches[connect.node]
-        switch.inputs[connect.input] -= 1
-        switch.outputs[connect.output] -= 1
+        self._switches[connect.node].count(connect, -1)
 
 
 def _can_convert(conversion: Conversion, before: int, after: int) -> bool:

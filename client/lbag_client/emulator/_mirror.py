@@ -3,16 +3,32 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from lbag_client.emulator._devices import CrossConnect, Devices, Faults, cross_connects
-from lbag_client.models import Connection, Event, Hop, OneWayPath, Path, Segment, Snapshot
+from lbag_client.emulator._devices import CrossConnect, Devices, Faults, backward, cross_connects
+from lbag_client.models import (
+    Connection,
+    Event,
+    Hop,
+    Lightpath,
+    OneWayPath,
+    Path,
+    Segment,
+    Snapshot,
+)
 
 
 @dataclass
 class _Lightpath:
     hops: list[Hop]
+    mode: str | None
+    grooming: bool
+    ways: list[list[CrossConnect]]
+    """The cross-connects of each direction in which it runs."""
     riders: dict[str, int] = field(default_factory=dict)  # Each one's bandwidth, reserved or not.
     made: set[CrossConnect] = field(default_factory=set)
     up: bool = False
+
+    def is_as_in(self, described: Segment | Lightpath) -> bool:
+        return described.mode == self.mode and cross_connects(described.hops) in self.ways
 
 
 def _ways(*paths: Path | None) -> list[OneWayPath]:
@@ -25,6 +41,18 @@ def _segments_of(*paths: Path | None) -> list[tuple[str, Segment]]:
 
 def _segments(connection: Connection) -> list[tuple[str, Segment]]:
     return _segments_of(connection.path, connection.backup, connection.pending_path)
+
+
+def _is_mirrored(path: Path) -> bool:
+    there, back = (way.segments for way in _ways(path))
+    return [(s.lightpath, cross_connects(s.hops)) for s in there] == [
+        (s.lightpath, backward(cross_connects(s.hops))) for s in reversed(back)
+    ]
+
+
+def _each_once(connection: Connection) -> dict[str, Segment]:
+    """On a duplex network, a path and its reverse name the same lightpaths."""
+    return dict(_segments(connection))
 
 
 class Mirror:
@@ -104,20 +132,9 @@ class Mirror:
             id: (connection.state, _segments(connection))
             for id, connection in self.connections.items()
         }
-        capacity = snapshot.network.capacity
-        their_lightpaths = {
-            lp.id: (lp.hops, lp.free, lp.state == "up") for lp in snapshot.lightpaths
-        }
-        our_lightpaths = {
-            id: (lp.hops, capacity - sum(lp.riders.values()), lp.up)
-            for id, lp in self._lightpaths.items()
-        }
         differing = [id for id in theirs.keys() | ours.keys() if theirs.get(id) != ours.get(id)]
-        differing += [
-            id
-            for id in their_lightpaths.keys() | our_lightpaths.keys()
-            if their_lightpaths.get(id) != our_lightpaths.get(id)
-        ]
+        differing += self._lightpaths.keys() - {lp.id for lp in snapshot.lightpaths}
+        differing += [lp.id for lp in snapshot.lightpaths if not self._has(lp)]
         for id in differing:
             self._mismatch(f"the service and the devices differ on {id!r}")
         if (self.devices.down_links, self.devices.down_nodes) != (
@@ -130,15 +147,25 @@ class Mirror:
         ):
             self._mismatch("a cross-connect belongs to no lightpath")
 
+    def _has(self, theirs: Lightpath) -> bool:
+        ours = self._lightpaths.get(theirs.id)
+        if ours is None or not ours.is_as_in(theirs):
+            return False
+        said = theirs.free, theirs.state == "up", theirs.grooming
+        return said == (self._room_on(ours), ours.up, ours.grooming)
+
+    def _room_on(self, lightpath: _Lightpath) -> int:
+        return self.devices.optics.capacity(lightpath.mode) - sum(lightpath.riders.values())
+
     def signaling(self, id: str) -> Iterator[None]:
         """Set up a reservation's new lightpaths. Each step is one message crossing one link."""
-        for lightpath_id, segment in _segments(self.connections[id]):
+        for lightpath_id, segment in _each_once(self.connections[id]).items():
             if segment.new:
                 yield from self._path_and_resv(self._lightpaths[lightpath_id])
 
     def links_signaled(self, id: str) -> list[str]:
         """Those of its new lightpaths, or if it has none, those that it is nested over."""
-        segments = [segment for _, segment in _segments(self.connections[id])]
+        segments = list(_each_once(self.connections[id]).values())
         return [hop.link for s in [s for s in segments if s.new] or segments for hop in s.hops]
 
     def roll_back(self, id: str) -> None:
@@ -152,12 +179,14 @@ class Mirror:
             self.devices.check_hop(hop, at)
             at = hop.target
             yield
-        for index, connect in enumerate(reversed(cross_connects(lightpath.hops))):
+        there, *back = lightpath.ways
+        for index, at_one_node in enumerate(zip(reversed(there), *back, strict=True)):
             if index:
                 yield
-            if connect not in lightpath.made:
-                self.devices.make(connect)
-                lightpath.made.add(connect)
+            for connect in at_one_node:
+                if connect not in lightpath.made:
+                    self.devices.make(connect)
+                    lightpath.made.add(connect)
 
     def _check_new(self, connection: Connection) -> None:
         for id, segment in _segments(connection):
@@ -174,11 +203,13 @@ class Mirror:
             for way, (at, goal) in zip(_ways(path), (ends, ends[::-1]), strict=False):
                 for segment in way.segments:
                     known = self._lightpaths.get(segment.lightpath or "")
-                    if segment.hops[0].source != at or (known and known.hops != segment.hops):
+                    if segment.hops[0].source != at or (known and not known.is_as_in(segment)):
                         self._mismatch(f"{connection.id!r} cannot ride {segment.lightpath!r}")
                     at = segment.hops[-1].target
                 if at != goal:
                     self._mismatch(f"{connection.id!r} ends at the wrong node")
+            if path and path.reverse and self.devices.network.duplex and not _is_mirrored(path):
+                self._mismatch(f"{connection.id!r} comes back on other lightpaths or slots")
         links = [
             {h.link for _, s in _segments_of(p) for h in s.hops}
             for p in (connection.path, connection.backup)
@@ -193,15 +224,28 @@ class Mirror:
             _segments_of(connection.path, connection.backup) if connection.state == "active" else []
         )
         for id, segment in _segments(connection):
-            lightpath = self._lightpaths.setdefault(id, _Lightpath(segment.hops))
-            lightpath.riders[connection.id] = connection.bandwidth
-            if sum(lightpath.riders.values()) > self.devices.network.capacity:
-                self.faults.add("collisions", f"{id!r} has no room for {connection.id!r}")
+            lightpath = self._board(connection, id, segment)
             if not lightpath.up and ((id, segment) in active or not segment.new):
                 lightpath.up = True
-                if len(lightpath.made) <= len(lightpath.hops):
+                if len(lightpath.made) < sum(map(len, lightpath.ways)):
                     for _ in self._path_and_resv(lightpath):
                         pass
+
+    def _board(self, connection: Connection, id: str, segment: Segment) -> _Lightpath:
+        grooming = connection.request.grooming
+        if id not in self._lightpaths:
+            there = cross_connects(segment.hops)
+            ways = [there, backward(there)] if self.devices.network.duplex else [there]
+            self._lightpaths[id] = _Lightpath(segment.hops, segment.mode, grooming, ways)
+        lightpath = self._lightpaths[id]
+        for objection in self.devices.optics.objections(segment):
+            self._mismatch(f"{id!r} {objection}")
+        lightpath.riders[connection.id] = connection.bandwidth
+        if self._room_on(lightpath) < 0:
+            self.faults.add("collisions", f"{id!r} has no room for {connection.id!r}")
+        if len(lightpath.riders) > 1 and not (grooming and lightpath.grooming):
+            self.faults.add("collisions", f"a wavelength service shares {id!r}")
+        return lightpath
 
     def _remove(self, id: str) -> set[str]:
         return self._leave(id, but=[], of=self.connections.pop(id))

@@ -37,6 +37,7 @@ class EmulatorReport:
     """A channel, a transceiver or a lightpath's bandwidth was needed and was taken."""
     impossible_conversions: int
     mismatches: int
+    """The service said what the devices cannot bear out, such as a lightpath beyond its reach."""
     leaked: int
     """Connections of this run that the service still had at the end."""
     faults: list[str]

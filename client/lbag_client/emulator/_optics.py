@@ -1,0 +1,81 @@
+"""What the transceivers can do: each mode's rate, width and reach, and where the lasers tune."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from math import asin, cos, inf, isclose, radians, sin, sqrt
+from typing import NamedTuple
+
+from lbag_client.models import Hop, LinkSpec, NetworkDocument, NodeSpec, Segment
+
+_EARTH_RADIUS_KM = 6371.0088
+_SLACK_KM = 1e-5
+# ITU-T G.694.1
+_ANCHOR_THZ = 193.1
+_SLOT_THZ = 0.0125
+
+
+class _Mode(NamedTuple):
+    capacity: int
+    width: int
+    reach_km: float
+
+
+class Optics:
+    def __init__(self, network: NetworkDocument) -> None:
+        self._grid = network.grid
+        unit, furthest = Decimal(str(network.unit_gbps)), network.max_reach_km or inf
+        self._modes: dict[str | None, _Mode] = {
+            mode.id: _Mode(
+                int(Decimal(str(mode.gbps)) // unit),
+                mode.width,
+                min(mode.reach_km or inf, furthest),
+            )
+            for mode in network.modes or ()
+        } or {None: _Mode(network.capacity, 1, furthest)}
+        nodes = {node.id: node for node in network.nodes}
+        self._km = {link.id: _length_km(link, nodes) for link in network.links}
+
+    def capacity(self, mode: str | None) -> int:
+        return self._modes[mode].capacity if mode in self._modes else 0
+
+    def objections(self, segment: Segment) -> Iterator[str]:
+        """Why no signal would get through it as it is described."""
+        mode = self._modes.get(segment.mode)
+        if mode is None:
+            yield f"is in the unknown mode {segment.mode!r}"
+            return
+        if any(width_of(hop) != mode.width for hop in segment.hops):
+            yield f"is not {mode.width} slots wide all the way"
+        km = sum(self._km.get(hop.link, 0) for hop in segment.hops)
+        if km > mode.reach_km + _SLACK_KM:
+            yield f"is {km:g} km long, and reaches {mode.reach_km:g}"
+        if not all(map(self._is_tuned, segment.hops)):
+            yield "has a frequency, n or m that is not that of its slots"
+
+    def _is_tuned(self, hop: Hop) -> bool:
+        grid, thz = self._grid, hop.frequency_thz
+        if grid is None or thz is None:
+            return (grid, thz, hop.n, hop.m) == (None,) * 4
+        if grid.kind == "fixed":
+            center = grid.first_frequency_thz + hop.wavelength * grid.spacing_ghz / 1000
+            return isclose(thz, center) and (hop.n, hop.m) == (None, None)
+        center = grid.first_frequency_thz + (hop.wavelength + width_of(hop) / 2) * _SLOT_THZ
+        n = round((center - _ANCHOR_THZ) / (_SLOT_THZ / 2))
+        return isclose(thz, center) and (hop.n, hop.m, hop.label) == (n, width_of(hop), None)
+
+
+def width_of(hop: Hop) -> int:
+    return hop.width or 1
+
+
+def _length_km(link: LinkSpec, nodes: dict[str, NodeSpec]) -> float:
+    """It matters only under a reach, and a link then has a length or both its ends a place."""
+    if link.length_km is not None:
+        return link.length_km
+    (north, east), (other_north, other_east) = (
+        (radians(nodes[end].latitude or 0), radians(nodes[end].longitude or 0))
+        for end in (link.source, link.target)
+    )
+    across = cos(north) * cos(other_north) * sin((other_east - east) / 2) ** 2
+    angle = 2 * asin(min(1, sqrt(sin((other_north - north) / 2) ** 2 + across)))
+    return round(_EARTH_RADIUS_KM * angle, 3)  # A length from coordinates is to the meter.
