@@ -37,11 +37,9 @@ def checked_paths(
         checked = _checked_way(network, weights, request.bandwidth, ends, given, field)
         if network.duplex:
             checked = as_asked(checked, request, network)
-            if given.reverse and not same_channels(given.reverse, checked.reverse):
-                raise StalePath(
-                    f"{field}.reverse: on a duplex network it is the path's mirror image, "
-                    "and goes only with a bidirectional request"
-                )
+            if given.reverse:
+                with _as_stale(f"{field}.reverse"):
+                    _check_mirror_image(given.reverse, checked.reverse)
         elif given.reverse:
             checked.reverse = _checked_way(
                 network, weights, request.bandwidth, ends[::-1], given.reverse, f"{field}.reverse"
@@ -84,6 +82,20 @@ def _checked_way(
     return Path(cost_of(weights.of(segments)), False, segments)
 
 
+def _check_mirror_image(given: Path | models.OneWayPath, mirror: Path | None) -> None:
+    wrong = DoesNotFit(
+        "on a duplex network it is the path's mirror image, "
+        "and goes only with a bidirectional request"
+    )
+    if mirror is None or not same_channels(given, mirror):
+        raise wrong
+    given_segments: Sequence[_GivenSegment] = given.segments
+    for was, segment in zip(given_segments, mirror.segments, strict=True):
+        if (was.new, _lightpath_id(was)) != (segment.new, _lightpath_id(segment)):
+            raise wrong
+        _check_described_truly(was, segment)
+
+
 def same_channels(one: Path | models.OneWayPath, other: Path | None) -> bool:
     if other is None:
         return False
@@ -102,6 +114,10 @@ def _could_be_in_the_mode_of(given: _GivenSegment, segment: Segment) -> bool:
 
 def _mode_id(given: _GivenSegment) -> str | None:
     return given.mode.id if isinstance(given.mode, Mode) else given.mode
+
+
+def _lightpath_id(given: _GivenSegment) -> str | None:
+    return given.lightpath.id if isinstance(given.lightpath, Lightpath) else given.lightpath
 
 
 def check_chain(source: str, destination: str, segments: list[Segment]) -> None:
@@ -126,7 +142,7 @@ def check_chain(source: str, destination: str, segments: list[Segment]) -> None:
 
 
 def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> Segment:
-    lightpath_id = given.lightpath.id if isinstance(given.lightpath, Lightpath) else given.lightpath
+    lightpath_id = _lightpath_id(given)
     if given.new != (lightpath_id is None):
         raise DoesNotFit("a segment is either new or names a lightpath")
     if lightpath_id is None:
@@ -145,10 +161,18 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
             raise DoesNotFit(f"lightpath {lightpath_id!r} has other hops")
         if not _could_be_in_the_mode_of(given, segment):
             raise DoesNotFit(f"lightpath {lightpath_id!r} has another mode")
+        if not lightpath.grooming:
+            raise DoesNotFit(f"lightpath {lightpath_id!r} is another connection's alone")
         if lightpath.pending:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:
             raise DoesNotFit(f"lightpath {lightpath_id!r} has only {lightpath.free} units free")
+    _check_described_truly(given, segment)
+    return segment
+
+
+def _check_described_truly(given: _GivenSegment, segment: Segment) -> None:
+    """What follows from its hops and mode may be left out, but may not be wrong."""
     if (given.source, given.destination) != (segment.source, segment.destination):
         raise DoesNotFit(f"its hops lead from {segment.source!r} to {segment.destination!r}")
     given_hops: Sequence[Hop | models.Hop] = given.hops
@@ -158,7 +182,6 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
         for name in ("frequency_thz", "label", "n", "m"):
             if getattr(was, name) not in (None, getattr(hop, name)):
                 raise DoesNotFit(f"wavelength {hop.wavelength} has another frequency or label")
-    return segment
 
 
 def _check_channels_differ(segments: list[Segment]) -> None:
