@@ -17,6 +17,7 @@ from lbag.network.network import Network
 from lbag.network.wavelengths import WavelengthSet, ends_of_runs, lowest, run_of
 
 _PAIR_SHARE = 0.5
+_ROUNDING = 1e-12  # Losses that differ by less are a tie.
 
 
 class LeastLoss:
@@ -50,7 +51,7 @@ class LeastLoss:
                     if loss >= below:
                         break
             else:
-                if loss < below:
+                if loss < below - _ROUNDING:
                     below, chosen = loss, slot
         return below, chosen
 
