@@ -164,6 +164,8 @@ class Rebuilt:
             if node not in self.network.node_by_id:
                 raise DoesNotFit(f"there is no node {node!r}")
         if request.bandwidth < 1 or not modes_for(request, self.network):
+            if self.network.document.modes or (request.constraints and request.constraints.modes):
+                raise DoesNotFit(f"no mode that it allows carries {request.bandwidth} units")
             raise DoesNotFit(f"a wavelength has no room for {request.bandwidth} units")
         if connection.backup:
             raise DoesNotFit("it has a backup, and no path")

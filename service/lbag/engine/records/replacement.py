@@ -54,10 +54,15 @@ def _modes_changed(state: State, document: NetworkDocument) -> dict[str, str]:
     after = {mode.id: mode.model_dump() for mode in document.modes or ()}
     before = state.network.document.modes or ()
     changed = {mode.id for mode in before if mode.model_dump() != after.get(mode.id)}
+    causes: dict[str | None, str] = {
+        id: f"the mode {id!r} is in use, and cannot be changed or removed" for id in changed
+    }
+    if after:
+        causes[None] = "its lightpaths were lit with no mode, so release it before you add modes"
     return {
-        id: f"the mode {lightpath.mode.id!r} is in use, and cannot be changed or removed"
+        id: causes[lightpath.mode.id]
         for lightpath in state.network.lightpaths.values()
-        if lightpath.mode.id in changed
+        if lightpath.mode.id in causes
         for id in sorted(lightpath.connections)
     }
 

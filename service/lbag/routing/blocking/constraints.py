@@ -6,7 +6,7 @@ from lbag.errors import Blocked, listed
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path
 from lbag.grooming.searches import Exact
-from lbag.routing.blocking.resources import Diagnosis, lacking_resources
+from lbag.routing.blocking.resources import Diagnosis, lacking_resources, out_of_reach
 from lbag.routing.request import Request, modes_for, needs_a_way_back
 from lbag.routing.risks import NO_RISKS, Risk, Risks, links_under, met_by, risks_of
 from lbag.routing.router import Router
@@ -59,6 +59,8 @@ class Explanation:
         ]
         reach_km = max(mode.reach_km or 0 for mode in modes)
         cause = f"no free transceivers regenerate it within {reach_km:g} km"
+        if uncrossable := out_of_reach([h.bundle for s in too_long for h in s.hops], modes):
+            cause += f", and link {uncrossable[0].link.id!r} alone is too long"
         blamed: list[Risk] = [("link", hop.link) for s in too_long for hop in s.hops]
         blamed += (("node", hop.source) for s in too_long for hop in s.hops[1:])
         return blocked_for(self.router, "reach", cause, blamed)

@@ -1,7 +1,7 @@
 """What the network lacks for a request: a route, spectrum, converters or transceivers."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from lbag.errors import Blocked, listed
@@ -12,6 +12,7 @@ from lbag.grooming.searches import Exact, Query
 from lbag.grooming.weights import Weights
 from lbag.network.conversion import FullConversion
 from lbag.network.equipment import Bundle, Node
+from lbag.network.modes import Mode
 from lbag.routing import mode_search
 from lbag.routing.aiming import aim_at_any_path
 from lbag.routing.blocking.spectrum import (
@@ -78,8 +79,7 @@ class Diagnosis:
         legs = self._new_lightpaths(converting) or []
         nodes, bundles = breaks_in_continuity(legs)
         if nodes and not any(map(is_only_scattered, legs)):
-            cause = f"no free wavelength continues through {_listed(nodes)}"
-            return self._blocked("wavelength_continuity", cause, nodes, bundles)
+            return self._blocked("wavelength_continuity", _broken_at(nodes, legs), nodes, bundles)
 
         if graph.modes[-1].width > 1:
             legs = legs or self._new_lightpaths(graph, if_side_by_side) or []
@@ -103,18 +103,25 @@ class Diagnosis:
         if legs is None:
             legs = self._new_lightpaths(converting_and_equipped, if_all_were_free)
         if legs is None:
-            return self._blocked("reach", "every route has a link that no mode reaches across")
+            return self._beyond_every_mode(converting_and_equipped)
         nodes, bundles = breaks_in_continuity(legs)
         short, shortage = self._missing_transceivers(legs)
         if lacking := without_a_run(legs):
             nodes, bundles = [], lacking
             cause = f"the modes that reach do not fit on {_links(lacking)}"
         elif nodes:
-            cause = f"no free wavelength continues through {_listed(nodes)}"
+            cause = _broken_at(nodes, legs)
         else:
             cause = "every route needs one of the last channels or transceivers twice"
         cause += f", and {shortage}" if short else ""
         return self._blocked("wavelengths", cause, nodes + short, bundles)
+
+    def _beyond_every_mode(self, graph: AuxiliaryGraph) -> Blocked:
+        unlimited = [replace(mode, reach=self.network.any_reach) for mode in graph.modes]
+        legs = self._new_lightpaths(replace(graph, modes=unlimited), if_all_were_free) or []
+        too_long = out_of_reach([bundle for leg in legs for bundle in leg.bundles], graph.modes)
+        cause = "every route has a link across which no mode that carries it reaches"
+        return self._blocked("reach", f"{cause}, such as {_links(too_long)}", bundles=too_long)
 
     def _new_lightpaths(
         self, graph: AuxiliaryGraph, starts: StartsIf | None = None
@@ -192,8 +199,11 @@ class Diagnosis:
     def _full_cut(self, near_side: set[int]) -> Blocked:
         cut = [bundle for bundle in self._cut(near_side) if not bundle.down]
         width = self.graph.modes[0].width
-        lack = "no wavelength is" if width == 1 else f"fewer than {width} slots are"
-        cause = f"{lack} free on {listed([bundle.link.id for bundle in cut])}"
+        cause = (
+            f"no wavelength is free on {_links(cut)}"
+            if width == 1
+            else f"no fiber of {_links(cut)} has {width} slots free"
+        )
         return self._blocked("wavelengths", cause, bundles=cut)
 
     def _cut(self, near_side: set[int]) -> list[Bundle]:
@@ -222,6 +232,17 @@ class Diagnosis:
             list(dict.fromkeys(node.id for node in nodes)),
             list(dict.fromkeys(bundle.link.id for bundle in bundles)),
         )
+
+
+def out_of_reach(bundles: list[Bundle], modes: Sequence[Mode]) -> list[Bundle]:
+    """Those that no regeneration would help to cross."""
+    return [b for b in bundles if not any(mode.reach.covers([b]) for mode in modes)]
+
+
+def _broken_at(nodes: list[Node], legs: list[NewLightpath]) -> str:
+    width = max(leg.mode.width for leg in legs if breaks_in_continuity([leg])[0])
+    lack = "free wavelength continues" if width == 1 else f"{width} free slots in a row continue"
+    return f"no {lack} through {_listed(nodes)}"
 
 
 def _listed(nodes: list[Node]) -> str:
