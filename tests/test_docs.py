@@ -1,6 +1,7 @@
 """What the docs show, works. Blocks marked `sh` or `python` are run, and `console` ones are not."""
 
 import doctest
+import json
 import re
 import subprocess
 import sys
@@ -51,6 +52,15 @@ def test_the_example_network_is_accepted(http):
     assert http.put(
         "/v1/network", content=text, headers={"Content-Type": "application/json"}
     ).is_success
+
+
+def test_the_optical_page_shows_the_answer_that_is_given(client):
+    page = ROOT / "docs" / "optical.md"
+    client.replace_network(json.loads(re.search(r"(?s)'END'(.*)END", blocks(page, "sh")[0])[1]))
+
+    first, _ = client.connect("Hamburg", "Munich", rate="400GE").path.segments
+
+    assert [first.model_dump(exclude_none=True)] == list(map(json.loads, blocks(page, "json")))
 
 
 def test_the_packages_example():
