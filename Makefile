@@ -35,7 +35,10 @@ bench: .venv/.dev
 	$(INSTALL) --no-deps flexnetsim==0.23
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.optical
 	$(BIN)/python -m benchmarks.capacity
+	$(BIN)/python -m benchmarks.flex_capacity
+	$(if $(XLRON),$(BIN)/python -m benchmarks.rmsa $(XLRON))
 	$(BIN)/python -m benchmarks.recovery
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale

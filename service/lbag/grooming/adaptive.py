@@ -22,8 +22,8 @@ _RIDE = 0.24
 _LEAST_SHARE = 0.2
 _SHARE_OF_EXTRA_TIME = 0.65
 _HELD_TRANSCEIVER = 0.7
-_FORGONE_SPECTRUM = 0.1
-_FORGONE_TRANSCEIVERS = 1.0
+_FORGONE_SPECTRUM = 4
+_FORGONE_TRANSCEIVERS = 2
 
 
 def _channel_price(free: int) -> float:
@@ -34,10 +34,13 @@ def _transceiver_price(free: int) -> float:
     return 2.1 * pow(max(free, 1), -0.9)
 
 
-def _forgone_room(mode: Mode, free_transmitters: int) -> float:
-    """The room that a slower mode lacks, later traffic must find on further lightpaths."""
-    further = _FORGONE_SPECTRUM + _FORGONE_TRANSCEIVERS * _transceiver_price(free_transmitters)
-    return (1 - mode.share_of_fastest) * further
+def _price_of_room(node: Node) -> float:
+    """What later traffic would pay here for another lightpath, if a slow mode leaves it no room.
+
+    On idle links it is below the price of a regeneration, so none is made for the sake of room.
+    """
+    transceivers = _FORGONE_TRANSCEIVERS * _transceiver_price(node.usable_transmitters)
+    return transceivers + _FORGONE_SPECTRUM * node.share_of_spectrum_in_use
 
 
 def _share(riders: int) -> float:
@@ -62,7 +65,7 @@ class Adaptive(Policy):
         return _channel_price(bundle.free_channels)
 
     def transceiver_mode(self, node: Node, mode: Mode) -> float:
-        return _forgone_room(mode, node.usable_transmitters)
+        return (1 - mode.share_of_fastest) * _price_of_room(node)
 
     def transmitter(self, node: Node) -> float:
         return _transceiver_price(node.usable_transmitters)
@@ -172,6 +175,8 @@ class AdaptiveWeights(Weights):
     def __init__(self, network: Network, policy: Adaptive) -> None:
         super().__init__(network, policy)
         self._new_hop = policy._new_hop
+        self._leaves_room = type(policy) is Adaptive
+        self._room: dict[int, float] = {}
         self.least_ride = _LEAST_RIDES
         self.transmitter = self._transmitter = [0] * len(network.nodes)
         self.receiver = self._receiver = [0] * len(network.nodes)
@@ -202,6 +207,7 @@ class AdaptiveWeights(Weights):
         if self._network.duplex:
             self._price_ends(lightpath.head, lightpath.tail)
         self.stamp = object()
+        self._room.clear()
 
     def riders_changed(self, lightpath: Lightpath) -> None:
         lightpath.weighed_by = None
@@ -217,9 +223,15 @@ class AdaptiveWeights(Weights):
         lightpath.weighed_by = self.stamp
         return weight
 
+    def mode(self, node: int, mode: Mode) -> int:
+        if mode.share_of_fastest == 1 or not self._leaves_room:
+            return mode.rank
+        if node not in self._room:
+            self._room[node] = _price_of_room(self._network.nodes[node])
+        return packed((1 - mode.share_of_fastest) * self._room[node]) + mode.rank
+
     def is_no_heavier(self, mode: Mode, other: Mode) -> bool:
-        leaves_room = type(self.policy) is Adaptive
-        return mode.rank < other.rank and (mode.capacity >= other.capacity or not leaves_room)
+        return mode.rank < other.rank and (mode.capacity >= other.capacity or not self._leaves_room)
 
     def _price_bundle(self, bundle: Bundle) -> None:
         index = bundle.index

@@ -51,6 +51,16 @@ class Node:
     conversion: Conversion = field(repr=False)
     _free: TransceiverPools = field(repr=False)
     down: bool = False
+    bundles: list["Bundle"] = field(default_factory=list, repr=False)
+    """Those that leave it."""
+
+    @property
+    def share_of_spectrum_in_use(self) -> float:
+        channels = free = 0
+        for bundle in self.bundles:
+            channels += bundle.channels
+            free += bundle.free_channels
+        return 1 - free / channels if channels else 0
 
     @property
     def usable_transmitters(self) -> int:

@@ -74,7 +74,7 @@ class Network:
         self.node_by_id = {node.id: node for node in self.nodes}
         self.links: dict[str, Link] = {}
         self.bundles: list[Bundle] = []
-        self.bundles_from: list[list[Bundle]] = [[] for _ in self.nodes]
+        self.bundles_from = [node.bundles for node in self.nodes]
         self.bundles_into: list[list[Bundle]] = [[] for _ in self.nodes]
         self.links_at: dict[str, list[Link]] = {node.id: [] for node in self.nodes}
         self.links_in: dict[str, list[Link]] = {}  # By SRLG.
