@@ -30,3 +30,24 @@ def lit_at(nodes, slot, mode=SLOW):
     ]
     ends = {"source": nodes[0], "destination": nodes[-1]}
     return {"segments": [{"new": True, "mode": mode["id"], "hops": hops, **ends}]}
+
+
+MODES = [SLOW, FAST | {"reach_km": 150}]  # 400G reaches across one link, and not two.
+FLEX = {
+    "duplex": True,
+    "wavelengths": 384,
+    "grid": {"kind": "flex", "first_frequency_thz": 191.3},
+    "modes": MODES,
+    "unit_gbps": 1.25,
+}
+FIXED = {
+    "wavelengths": 96,
+    "grid": {"spacing_ghz": 50, "first_frequency_thz": 191.35},
+    "capacity": 80,
+    "unit_gbps": 1.25,
+}
+
+
+def with_band(band, links=("AB", "BC"), **fields):
+    """With the whole C band, as `FLEX` or `FIXED`, and transceivers to spare."""
+    return document(links, transceivers=20) | band | fields

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from lbag_client.wire.base import Reply
 from lbag_client.wire.path import Path
+from lbag_client.wire.spectrum import Grid
 from lbag_client.wire.state import Connection, Lightpath, Link, Node
 
 
@@ -151,6 +152,17 @@ class Usage(Reply):
     """`used` over `total`, or 0 where there is none."""
 
 
+class NetworkOutline(Reply):
+    """What gives units and wavelengths their meaning. The fields are the network document's."""
+
+    wavelengths: int
+    unit_gbps: float
+    grid: Grid | None
+    duplex: bool
+    modes: list[str]
+    """Only their ids."""
+
+
 class Stats(Reply):
     """What is in use now, and what has been asked since the process started."""
 
@@ -168,6 +180,8 @@ class Stats(Reply):
     tbp: float
     """Traffic blocking probability: blocked over offered bandwidth."""
     blocked_by_reason: dict[str, int]
+    network: NetworkOutline | None = None
+    """Missing only from an earlier release's reply."""
 
 
 class GraphNode(Reply):

@@ -18,6 +18,11 @@ from lbag.engine.records.views import View
 from lbag_client.traffic.tally import Tally
 
 _BUCKETS = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
+_RESOURCES = {
+    "wavelengths": "Unreserved wavelengths or slots, counted on each fiber in each direction,",
+    "transmitters": "Transmitters",
+    "receivers": "Receivers",
+}
 
 
 class Timings:
@@ -56,33 +61,59 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         tally = self.tally
         answered = CounterMetricFamily(
-            "lbag_http_requests", "Answered", labels=["operation", "status"]
+            "lbag_http_requests",
+            "HTTP requests answered, by operation and status",
+            labels=["operation", "status"],
         )
         for (operation, status), count in self.http_requests.items():
             answered.add_metric([operation, str(status)], count)
         blocked = CounterMetricFamily(
-            "lbag_blocked_requests", "Connections refused", labels=["reason"]
+            "lbag_blocked_requests",
+            "Connection requests that found no path, by reason",
+            labels=["reason"],
         )
         for reason, count in tally.reasons.items():
             blocked.add_metric([reason], count)
-        yield self.compute_seconds.as_metric("lbag_compute_seconds", "Finding a path, or why not")
-        yield self.commit_seconds.as_metric("lbag_commit_seconds", "Storing one group of changes")
+        yield self.compute_seconds.as_metric(
+            "lbag_compute_seconds", "Time taken to find a path, or the reason that there is none"
+        )
+        yield self.commit_seconds.as_metric(
+            "lbag_commit_seconds", "Time taken to store one group of changes in the database"
+        )
         yield answered
         yield blocked
         yield CounterMetricFamily(
-            "lbag_offered_requests", "Connections asked for", tally.offered.total()
+            "lbag_offered_requests",
+            "Connection requests, whether connected or blocked",
+            tally.offered.total(),
         )
         yield CounterMetricFamily(
-            "lbag_offered_bandwidth", "Units asked for", tally.offered_bandwidth
+            "lbag_offered_bandwidth",
+            "Bandwidth of all connection requests, in grooming units",
+            tally.offered_bandwidth,
         )
         yield CounterMetricFamily(
-            "lbag_blocked_bandwidth", "Units refused", tally.blocked_bandwidth
+            "lbag_blocked_bandwidth",
+            "Bandwidth of blocked requests, in grooming units",
+            tally.blocked_bandwidth,
         )
-        yield GaugeMetricFamily("lbag_active", "0 on a standby", self._usage is not None)
+        yield GaugeMetricFamily(
+            "lbag_active", "1 on the active instance, and 0 on a standby", self._usage is not None
+        )
         if usage := self._usage:
-            yield GaugeMetricFamily("lbag_revision", "Changes so far", usage["revision"])
+            yield GaugeMetricFamily(
+                "lbag_revision",
+                "The revision of the state, which each change raises",
+                usage["revision"],
+            )
             for name in ("connections", "lightpaths"):
-                yield GaugeMetricFamily(f"lbag_{name}", "Live now", usage[name])
-            for name in ("wavelengths", "transmitters", "receivers"):
-                yield GaugeMetricFamily(f"lbag_{name}_used", "In use", usage[name]["used"])
-                yield GaugeMetricFamily(f"lbag_{name}_installed", "Usable", usage[name]["total"])
+                yield GaugeMetricFamily(f"lbag_{name}", f"How many {name} exist now", usage[name])
+            for name, counted in _RESOURCES.items():
+                yield GaugeMetricFamily(
+                    f"lbag_{name}_used", f"{counted} in use", usage[name]["used"]
+                )
+                yield GaugeMetricFamily(
+                    f"lbag_{name}_installed",
+                    f"{counted} in all, free or in use",
+                    usage[name]["total"],
+                )

@@ -219,6 +219,13 @@ def test_a_batch_gives_a_result_for_each_operation_and_stats_count_them(http):
     assert [result["status"] for result in reply["results"]] == [201, 200, 409, 422, 404, 204, 201]
     assert reply["results"][2]["problem"]["links"] == ["AB"]
     assert http.get("/v1/stats").json() == {
+        "network": {
+            "wavelengths": 1,
+            "unit_gbps": 0.15552,
+            "grid": None,
+            "duplex": False,
+            "modes": [],
+        },
         "revision": reply["revision"],
         "connections": 1,
         "lightpaths": 1,

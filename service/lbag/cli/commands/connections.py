@@ -7,6 +7,7 @@ from typing import Annotated, Literal, cast
 
 from typer import Argument, Exit, Option, Typer
 
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.demands import DemandFileFlags
 from lbag.cli.options.groups import grouped
@@ -20,8 +21,14 @@ from lbag_client.wire.requests import ConnectOptions, PathOptions
 
 _SOURCE = Argument(help="The node where the traffic enters.")
 _DESTINATION = Argument(help="The node where it leaves.")
-Bandwidth = Annotated[int | None, Option("--bandwidth", "-b", help="In grooming units.")]
-Rate = Annotated[str | None, Option(help="In place of --bandwidth: OC-12, STM-4, 2.5G, ODU1.")]
+Bandwidth = Annotated[
+    int | None,
+    Option("--bandwidth", "-b", help="The size of the traffic, in the network's grooming units."),
+]
+Rate = Annotated[
+    str | None,
+    Option(help="The size as a rate, in place of --bandwidth: 100GE, ODU2, OC-12, 2.5G."),
+]
 
 commands = Typer()
 
@@ -34,7 +41,9 @@ def path(
     destination: Annotated[str, _DESTINATION],
     bandwidth: Bandwidth = None,
     rate: Rate = None,
-    alternatives: Annotated[int, Option(help="How many more paths to show.")] = 0,
+    alternatives: Annotated[
+        int, Option(help="Also show up to this many other paths, cheapest first.")
+    ] = 0,
     asked: RequestFlags,
     service: ServiceFlags,
     json: JsonFlag = False,
@@ -43,14 +52,15 @@ def path(
     _check_size(bandwidth, rate)
     request = cast(PathOptions, asked) | {"rate": rate, "alternatives": alternatives}
     with service.client() as client, _blocking_is_a_result(json):
+        notation = Notation.of_service(client)
         computed = client.compute(source, destination, bandwidth, **request)
     if json:
         print_json(computed)
     else:
-        _print_path(f"{source} to {destination}", computed.path)
-        _print_path("\nBackup", computed.backup)
+        _print_path(f"{source} to {destination}", computed.path, notation)
+        _print_path("\nBackup", computed.backup, notation)
         for number, alternative in enumerate(computed.alternatives, 1):
-            _print_path(f"\nAlternative {number}", alternative)
+            _print_path(f"\nAlternative {number}", alternative, notation)
     if computed.gave_up:
         note("The search gave up, so there may be more alternatives.")
 
@@ -65,10 +75,17 @@ def connect(
     rate: Rate = None,
     id: Annotated[
         str | None,
-        Option(help="Its id; with --from, what the ids start with.", show_default="random"),
+        Option(
+            help="The connection's id. With --from, the start of every id.", show_default="random"
+        ),
     ] = None,
-    duration_seconds: Annotated[float | None, Option(help="Release it after this long.")] = None,
-    hold_seconds: Annotated[float | None, Option(help="Only reserve it, for this long.")] = None,
+    duration_seconds: Annotated[
+        float | None, Option(help="Release the connection after this many seconds.")
+    ] = None,
+    hold_seconds: Annotated[
+        float | None,
+        Option(help="Only reserve the path, and release it unless `lbag confirm` comes in time."),
+    ] = None,
     from_file: Annotated[
         str | None, Option("--from", metavar="FILE", help="Connect every demand in this file.")
     ] = None,
@@ -96,14 +113,15 @@ def connect(
     _check_size(bandwidth, rate)
     request |= {"id": id, "rate": rate}
     with service.client() as client, _blocking_is_a_result(json):
+        notation = Notation.of_service(client)
         connection = client.connect(source, destination, bandwidth, **request)
     if json:
         print_json(connection)
     elif connection.path:
-        what = f"{source} to {destination}, bandwidth {connection.bandwidth}"
+        what = f"{source} to {destination}, {notation.rate(connection.bandwidth, 'bandwidth {}')}"
         done = "Reserved" if connection.state == "reserved" else "Connected"
-        _print_path(f"{done} {connection.id}: {what}", connection.path)
-        _print_path("\nBackup", connection.backup)
+        _print_path(f"{done} {connection.id}: {what}", connection.path, notation)
+        _print_path("\nBackup", connection.backup, notation)
     else:
         print(f"{connection.id} exists, and is down")
 
@@ -112,7 +130,7 @@ def connect(
 @grouped
 def confirm(
     *,
-    id: Annotated[str, Argument(help="The connection.")],
+    id: Annotated[str, Argument(help="The id of the reserved or moving connection.")],
     service: ServiceFlags,
     json: JsonFlag = False,
 ) -> None:
@@ -159,13 +177,14 @@ def connections(
     destination: Annotated[str | None, Option(help="Only those to this node.")] = None,
     link: Annotated[str | None, Option(help="Only those that cross this link.")] = None,
     state: Annotated[
-        Literal["reserved", "active", "down"] | None, Option(help="Only these.")
+        Literal["reserved", "active", "down"] | None, Option(help="Only those in this state.")
     ] = None,
     service: ServiceFlags,
     json: JsonFlag = False,
 ) -> None:
     """List live connections, oldest first."""
     with service.client() as client:
+        notation = Notation.of_service(client)
         found = list(
             client.connections(source=source, destination=destination, link=link, state=state)
         )
@@ -175,9 +194,24 @@ def connections(
         print("No connections.")
     else:
         print_table(
-            ["Id", "Source", "Destination", ">Bandwidth", "State", "Lightpaths", ">km"],
+            [
+                "Id",
+                "Source",
+                "Destination",
+                f">{notation.bandwidth_header()}",
+                "State",
+                "Lightpaths",
+                ">km",
+            ],
             (
-                (c.id, c.source, c.destination, c.bandwidth, _state(c), *_summary(c.path))
+                (
+                    c.id,
+                    c.source,
+                    c.destination,
+                    notation.bandwidth(c.bandwidth),
+                    _state(c),
+                    *_summary(c.path),
+                )
                 for c in found
             ),
         )
@@ -214,27 +248,36 @@ def _summary(path: models.Path | None) -> tuple[str, str]:
     return " ".join(s.lightpath or "new" for s in path.segments), kilometers(path.length_km)
 
 
-def _print_path(title: str, path: models.OneWayPath | None) -> None:
+def _print_path(title: str, path: models.OneWayPath | None, notation: Notation) -> None:
     if path is None:
         return
     length = "" if path.length_km is None else f", {kilometers(path.length_km)} km"
     print(f"{title}, cost {path.cost:g}{length}\n")
     print_table(
-        ["Lightpath", "From", "To", "Link", ">Fiber", ">Wavelength"],
+        [
+            "Lightpath",
+            *["Mode"] * notation.has_modes,
+            "From",
+            "To",
+            "Link",
+            ">Fiber",
+            *notation.hop_headers(),
+        ],
         (
             (
                 "" if index else _name(segment),
+                *["" if index else segment.mode] * notation.has_modes,
                 hop.source,
                 hop.target,
                 hop.link,
                 hop.fiber,
-                hop.wavelength,
+                *notation.hop(hop),
             )
             for segment in path.segments
             for index, hop in enumerate(segment.hops)
         ),
     )
-    _print_path("\nAnd back", getattr(path, "reverse", None))
+    _print_path("\nAnd back", getattr(path, "reverse", None), notation)
 
 
 def _name(segment: models.Segment) -> str:

@@ -5,6 +5,7 @@ from dataclasses import astuple
 
 from typer import Typer
 
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag, Workers
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
@@ -20,9 +21,10 @@ commands = Typer()
 @commands.command()
 @grouped
 def cuts(service: ServiceFlags, workers: Workers = None, json: JsonFlag = False) -> None:
-    """Rank every single link cut by the traffic that it would lose. It works on a snapshot."""
+    """Rank every single link cut by the traffic that it would lose. Nothing is really cut."""
     with service.client(timeout=300) as client:
-        engine = Engine.from_snapshot(client.state())
+        snapshot = client.state()
+    engine, notation = Engine.from_snapshot(snapshot), Notation.of(snapshot.network)
     links = [id for id, link in engine.links.items() if not link.down]
     impacts = []
     with (
@@ -36,5 +38,12 @@ def cuts(service: ServiceFlags, workers: Workers = None, json: JsonFlag = False)
     if json:
         print_json(impacts)
     else:
-        headers = [">Lost units", ">Hit units", ">Down", ">Rerouted", ">Switched", ">Backups lost"]
-        print_table(["Link", *headers], map(astuple, impacts))
+        size = notation.bandwidth_header("units")
+        headers = [f">Lost {size}", f">Hit {size}", ">Down", ">Rerouted", ">Switched"]
+        print_table(
+            ["Link", *headers, ">Backups lost"],
+            (
+                (link, notation.bandwidth(lost), notation.bandwidth(hit), *counts)
+                for link, lost, hit, *counts in map(astuple, impacts)
+            ),
+        )

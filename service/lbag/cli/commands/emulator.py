@@ -33,26 +33,31 @@ def emulator(
     traffic: TrafficFlags,
     holding_seconds: HoldingSecondsFlag = None,
     hop_delay_ms: Annotated[
-        float, Option(help="For a message to cross a link.")
+        float, Option(help="How long a signaling message takes to cross a link.")
     ] = Signaling.hop_delay_ms,
     failure_rate: Annotated[
         float, Option(help="The share of set-ups that fail.")
     ] = Signaling.failure_rate,
     crankbacks: Annotated[
-        int, Option(min=0, max=20, help="Retries of a failed set-up.")
+        int,
+        Option(
+            min=0, max=20, help="How many times to retry a failed set-up, around the link at fault."
+        ),
     ] = Signaling.crankbacks,
     protected_share: Annotated[
         float, Option(help="The share of demands with a backup.")
     ] = Signaling.protected_share,
-    cut_rate: Annotated[float, Option(help="Links cut in a mean holding time.")] = Cuts.rate,
+    cut_rate: Annotated[
+        float, Option(help="How many links are cut in a mean holding time, on average.")
+    ] = Cuts.rate,
     repair_time: Annotated[
-        float, Option(help="Its mean, in mean holding times.")
+        float, Option(help="How long a cut lasts on average, in mean holding times.")
     ] = Cuts.repair_time,
     hold_seconds: Annotated[
         float, Option(help="How long a reservation lasts.")
     ] = Signaling.hold_seconds,
     concurrency: Annotated[
-        int, Option(min=1, max=64, help="Set-ups at once.")
+        int, Option(min=1, max=64, help="How many set-ups may be under way at once.")
     ] = Signaling.concurrency,
     name: Annotated[
         str, Option(help="Give emulators that run together different names.")

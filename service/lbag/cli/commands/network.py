@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
@@ -14,6 +15,7 @@ from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput, listed
 from lbag.formats.networks import drawing, writers
 from lbag.network.summary import summarize
+from lbag_client.models import NetworkDocument
 
 _WRITERS = {
     "json": writers.as_json,
@@ -35,12 +37,19 @@ def convert(
     loader: NetworkFileFlags,
     to: Annotated[
         Literal["json", "graphml", "node-link"] | None,
-        Option("--to", "--format", show_default="json, or graphml for such an --output"),
+        Option(
+            "--to",
+            "--format",
+            help="The format to write.",
+            show_default="json, or graphml if --output ends in .graphml",
+        ),
     ] = None,
-    output: Annotated[Path | None, Option("--output", "-o", help="Write it here.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Write to this file, not to standard output.")
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Print a network as our own document, as GraphML or as node-link JSON."""
+    """Print a network as an lbag document, as GraphML or as node-link JSON."""
     if json and to == "graphml":
         raise InvalidInput("--json", "GraphML is not JSON")
     kind = to or ("graphml" if output and output.suffix == ".graphml" else "json")
@@ -56,10 +65,15 @@ def convert(
 def show(
     file: File,
     loader: NetworkFileFlags,
-    draw: Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")] = None,
+    draw: Annotated[
+        Path | None, Option(help="Also draw a map in this .png, .svg or .pdf file.")
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Summarize a network: its size, degrees, parts and bridges."""
+    """Summarize a network: its size, its spectrum, and how well it is connected.
+
+    Parts are groups of nodes that no link joins. A bridge is a link whose cut would split a part.
+    """
     loaded = loader.load(file)
     summary = summarize(loaded.document)
     if draw:
@@ -73,13 +87,31 @@ def show(
         "Nodes": f"{summary.nodes:,}",
         "Links": f"{summary.links:,}, of which {summary.one_way_links:,} are one-way",
         "Directed fibers": f"{summary.directed_fibers:,}",
-        "Wavelengths": f"{summary.wavelengths}, of {summary.capacity} units",
+        **_optical_facts(loaded.document),
         "Kilometers": kilometers(summary.total_km),
         "Degree": f"{summary.min_degree} to {summary.max_degree}, mean {summary.mean_degree}",
         "Parts": summary.parts,
         "Bridges": f"{len(summary.bridges)}: {listed(summary.bridges)}" if summary.bridges else 0,
     }
     print_table(["Network", f" {summary.name}"], facts.items())
+
+
+def _optical_facts(document: NetworkDocument) -> dict[str, str]:
+    notation = Notation.of(document)
+    band, rate = notation.band(), notation.rate(document.capacity, "{} units")
+    if not document.modes:
+        band += f", {rate} each" if document.grid else f", of {rate}"
+    facts = {notation.spectrum_word.capitalize(): band}
+    if notation.unit_gbps:
+        facts["Grooming unit"] = f"{notation.unit_gbps:g} Gb/s"
+    if document.duplex:
+        facts["Lightpaths"] = "duplex"
+    for mode in document.modes or ():
+        reach_km = min(filter(None, (mode.reach_km, document.max_reach_km)), default=None)
+        width = f"{mode.width * document.grid.spacing_ghz:g} GHz" if document.grid else mode.width
+        reach = f"up to {kilometers(reach_km)} km" if reach_km else "any length"
+        facts[f"Mode {mode.id}"] = f"{mode.gbps:g} Gb/s, {width} wide, {reach}"
+    return facts
 
 
 @commands.command()

@@ -23,15 +23,24 @@ commands = Typer()
 @commands.command()
 def reproduce(
     quick: Annotated[
-        bool, Option("--quick", help=f"{experiments.QUICK_REQUESTS:,} requests a run.")
+        bool,
+        Option("--quick", help=f"Make only {experiments.QUICK_REQUESTS:,} requests in each run."),
     ] = False,
     requests: Annotated[
-        int | None, Option(min=1, help="In each run.", show_default=f"{experiments.REQUESTS:,}")
+        int | None,
+        Option(
+            min=1,
+            help="How many requests to make in each run.",
+            show_default=f"{experiments.REQUESTS:,}",
+        ),
     ] = None,
     seeds: Annotated[
-        str, Option(help="Two or more, with commas. Every run is made once with each.")
+        str, Option(help="Two or more random seeds, with commas. Every run is made once with each.")
     ] = ",".join(map(str, experiments.SEEDS)),
-    network: Annotated[Literal["nsf", "europe22"] | None, Option(show_default="both")] = None,
+    network: Annotated[
+        Literal["nsf", "europe22"] | None,
+        Option(help="Run only on this one of the paper's networks.", show_default="both"),
+    ] = None,
     out: Out = Path("reproduce"),
     workers: Workers = None,
     scheduler: Scheduler = None,

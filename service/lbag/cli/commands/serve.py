@@ -11,7 +11,14 @@ from typer.core import TyperCommand
 from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.groups import grouped, panel
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
-from lbag.cli.options.routing import ASSIGNMENT_HELP, built_in_or_own
+from lbag.cli.options.routing import (
+    ALGORITHM_HELP,
+    ALPHA_HELP,
+    ASSIGNMENT_HELP,
+    DPP_HELP,
+    K_HELP,
+    built_in_or_own,
+)
 from lbag.engine.defaults import Defaults
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import load_network
@@ -21,7 +28,7 @@ from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.wire.requests import MAX_K
 
-_DEFAULTS = "For requests that do not say"
+_DEFAULTS = "Defaults, for requests that leave these out"
 _ACCESS = "Access"
 _LINK_VARIABLE = re.compile(r"LBAG_\w*PORT=(tcp|udp|sctp)://\S+:[0-9]+")
 
@@ -44,23 +51,34 @@ def serve(
     *,
     network: Annotated[
         str | None,
-        Option(help=f"To fill an empty database: {NETWORK_HELP}", show_default="nsf"),
+        Option(
+            help=f"The network to start with, if the database is empty: {NETWORK_HELP}",
+            show_default="nsf",
+        ),
     ] = None,
     loader: NetworkFileFlags,
     db: Annotated[
-        str, Option(metavar="PATH_OR_URL", help="An SQLite file, or a postgresql:// URL.")
+        str,
+        Option(
+            metavar="PATH_OR_URL",
+            help="Where to keep the state: an SQLite file, or a postgresql:// URL.",
+        ),
     ] = "lbag.db",
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    port: Annotated[
+        int, Option(min=0, max=65535, help="The port to listen on. 0 takes any free one.")
+    ] = 8000,
     policy: Annotated[
         str, built_in_or_own(PolicyName, "The grooming policy", panel(_DEFAULTS))
     ] = DEFAULT_POLICY.name,
-    alpha: Annotated[float, Option(help="For lr.", rich_help_panel=_DEFAULTS)] = Defaults.alpha,
-    algorithm: Annotated[AlgorithmName, Option(rich_help_panel=_DEFAULTS)] = Defaults.algorithm,
+    alpha: Annotated[float, Option(help=ALPHA_HELP, rich_help_panel=_DEFAULTS)] = Defaults.alpha,
+    algorithm: Annotated[
+        AlgorithmName, Option(help=ALGORITHM_HELP, rich_help_panel=_DEFAULTS)
+    ] = Defaults.algorithm,
     k: Annotated[
-        int, Option("--k", min=1, max=MAX_K, help="For cgsp.", rich_help_panel=_DEFAULTS)
+        int, Option("--k", min=1, max=MAX_K, help=K_HELP, rich_help_panel=_DEFAULTS)
     ] = Defaults.k,
-    dpp: Annotated[bool, Option(help="For cgsp.", rich_help_panel=_DEFAULTS)] = Defaults.dpp,
+    dpp: Annotated[bool, Option(help=DPP_HELP, rich_help_panel=_DEFAULTS)] = Defaults.dpp,
     assignment: Annotated[
         str | None, built_in_or_own(AssignmentName, ASSIGNMENT_HELP, panel(_DEFAULTS))
     ] = None,
@@ -68,38 +86,57 @@ def serve(
         str | None, Option(help="The bearer token that callers need.", rich_help_panel=_ACCESS)
     ] = None,
     read_token: Annotated[
-        str | None, Option(help="One that can only read and compute.", rich_help_panel=_ACCESS)
+        str | None,
+        Option(
+            help="A second token, which can read and preview paths but change nothing.",
+            rich_help_panel=_ACCESS,
+        ),
     ] = None,
     allow_unauthenticated: Annotated[
         bool,
         Option(
             "--allow-unauthenticated",
-            help="Listen beyond loopback with no token.",
+            help="Let other machines use the service without a token.",
             rich_help_panel=_ACCESS,
         ),
     ] = False,
     allow_host: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME", help="With no token: a name that callers use.", rich_help_panel=_ACCESS
+            metavar="NAME",
+            help="A host name to accept when there is no token. Repeat it for more.",
+            rich_help_panel=_ACCESS,
         ),
     ] = None,
     public_url: Annotated[
         str | None,
-        Option(metavar="URL", help="Where a proxy serves it.", rich_help_panel=_ACCESS),
+        Option(
+            metavar="URL",
+            help="The address that callers use, if the service is behind a proxy.",
+            rich_help_panel=_ACCESS,
+        ),
     ] = None,
     tls_cert: Annotated[
-        Path | None, Option(help="Serve HTTPS with this PEM chain.", rich_help_panel=_ACCESS)
+        Path | None,
+        Option(
+            help="Serve HTTPS with the certificate chain in this PEM file.", rich_help_panel=_ACCESS
+        ),
     ] = None,
     tls_key: Annotated[
-        Path | None, Option(help="Its key, unless that file has it.", rich_help_panel=_ACCESS)
+        Path | None,
+        Option(
+            help="The private key's PEM file, if the key is not in --tls-cert.",
+            rich_help_panel=_ACCESS,
+        ),
     ] = None,
     event_history: Annotated[
-        int, Option(min=1, help="How many events to keep.")
+        int, Option(min=1, help="How many recent events to keep for clients that reconnect.")
     ] = DEFAULT_MOST_EVENTS,
-    log_format: Literal["text", "json"] = "text",
+    log_format: Annotated[
+        Literal["text", "json"], Option(help="Write the log as text, or as lines of JSON.")
+    ] = "text",
     access_log: Annotated[
-        bool | None, Option(help="Log each request.", show_default="with json")
+        bool | None, Option(help="Log each request.", show_default="only with --log-format json")
     ] = None,
 ) -> None:
     """Run the service."""

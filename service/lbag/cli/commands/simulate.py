@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 from lbag.cli.code_loader import CodeLoader
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlags, NetworkFlag
@@ -114,20 +115,21 @@ def simulate(
     if json:
         print_json(report)
     else:
-        _print_report(report)
+        _print_report(report, Notation.of(document))
 
 
-def _print_report(report: SimulationReport) -> None:
+def _print_report(report: SimulationReport, notation: Notation) -> None:
     print(
         f"TBP {report.tbp:.3%} (95% interval {report.tbp_low:.3%} to {report.tbp_high:.3%}): "
         f"{report.blocked:,} of {report.requests:,} requests blocked\n"
     )
-    print_blocking_by_rate(report.by_rate)
+    print_blocking_by_rate(report.by_rate, notation)
     print()
+    carried, unit = f"Carried {notation.bandwidth_header('bandwidth')}", notation.unit_gbps or 1
     measures = {
-        "Carried bandwidth": f"{report.carried_bandwidth:,}",
-        "Carried bandwidth times holding time": f"{report.carried_bandwidth_time:,.0f}",
-        "Wavelengths in use": f"{report.wavelength_use:.1%}",
+        carried: f"{report.carried_bandwidth * unit:,.0f}",
+        f"{carried} times holding time": f"{report.carried_bandwidth_time * unit:,.0f}",
+        f"{notation.spectrum_word.capitalize()} in use": f"{report.wavelength_use:.1%}",
         "Transmitters in use": f"{report.transmitter_use:.1%}",
         "Receivers in use": f"{report.receiver_use:.1%}",
         "Physical hops a connection": f"{report.mean_physical_hops:.2f}",

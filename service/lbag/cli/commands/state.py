@@ -24,7 +24,9 @@ def export(
     db: Annotated[
         str | None, Option(metavar="PATH_OR_URL", help="Read a stopped service's database instead.")
     ] = None,
-    json: Annotated[bool, Option("--json", help="The snapshot is JSON either way.")] = False,
+    json: Annotated[
+        bool, Option("--json", help="Changes nothing: a snapshot is always JSON.")
+    ] = False,
 ) -> None:
     """Print a snapshot of the whole state."""
     if db is None:
@@ -39,7 +41,12 @@ def export(
 def restore(
     file: Annotated[Path, Argument(help="What `lbag state export` or /v1/state gave.")],
     db: Annotated[
-        str, Option(metavar="PATH_OR_URL", envvar="LBAG_DB", help="An empty or new database.")
+        str,
+        Option(
+            metavar="PATH_OR_URL",
+            envvar="LBAG_DB",
+            help="The database to fill, which must be empty or new.",
+        ),
     ],
     json: JsonFlag = False,
 ) -> None:

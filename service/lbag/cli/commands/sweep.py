@@ -9,10 +9,11 @@ from typing import Annotated
 from typer import Option, Typer
 
 from lbag.cli.code_loader import CodeLoader
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag, Workers, bad_values_as_input, comma_separated
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
-from lbag.cli.options.routing import AlphaFlag, DppFlag
+from lbag.cli.options.routing import K_HELP, AlphaFlag, DppFlag
 from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
 from lbag.cli.output import print_json
 from lbag.cli.sweeping import Out, Scheduler, run_sweep, save_charts
@@ -27,8 +28,8 @@ from lbag.simulation.plots import sweep_charts
 from lbag.simulation.scenario import Row, Scenario
 from lbag.simulation.sweep import Sweep
 
-_GRID = "The grid: each takes a list, with commas"
-_OR_OWN = "Built-in ones, or your own as file.py:name or module:name."
+_GRID = "What to combine: each takes a list, with commas"
+_OR_OWN = "built-in ones, or your own as file.py:name or module:name."
 _FIRST_GUESS_ERLANGS = 500.0
 
 commands = Typer()
@@ -40,33 +41,66 @@ def sweep(
     *,
     network: NetworkFlag = "nsf",
     loads: Annotated[
-        str | None, Option("--loads", "--load", help="In Erlangs.", rich_help_panel=_GRID)
+        str | None,
+        Option(
+            "--loads",
+            "--load",
+            help="Loads offered to the whole network, in Erlangs.",
+            rich_help_panel=_GRID,
+        ),
     ] = None,
     policies: Annotated[
-        str, Option("--policies", "--policy", help=_OR_OWN, rich_help_panel=_GRID)
+        str,
+        Option(
+            "--policies", "--policy", help=f"Grooming policies: {_OR_OWN}", rich_help_panel=_GRID
+        ),
     ] = DEFAULT_POLICY.name,
     algorithms: Annotated[
-        str, Option("--algorithms", "--algorithm", rich_help_panel=_GRID)
+        str,
+        Option(
+            "--algorithms",
+            "--algorithm",
+            help="Path search algorithms: exact, cgsp, layered or overlay.",
+            rich_help_panel=_GRID,
+        ),
     ] = Defaults.algorithm,
-    k: Annotated[str | None, Option("--k", help="For cgsp.", rich_help_panel=_GRID)] = None,
+    k: Annotated[str | None, Option("--k", help=K_HELP, rich_help_panel=_GRID)] = None,
     assignments: Annotated[
         str | None,
         Option(
             "--assignments",
             "--assignment",
-            help=_OR_OWN,
+            help=f"Ways to pick a wavelength: {_OR_OWN}",
             rich_help_panel=_GRID,
             show_default="first-fit, or least-loss on a flex grid",
         ),
     ] = None,
-    wavelengths: Annotated[str | None, Option(rich_help_panel=_GRID)] = None,
-    seeds: Annotated[str, Option("--seeds", "--seed", rich_help_panel=_GRID)] = "0",
+    wavelengths: Annotated[
+        str | None,
+        Option(help="Numbers of wavelengths, or slots, on each fiber.", rich_help_panel=_GRID),
+    ] = None,
+    seeds: Annotated[
+        str,
+        Option(
+            "--seeds",
+            "--seed",
+            help="Random seeds. The table shows the mean over them.",
+            rich_help_panel=_GRID,
+        ),
+    ] = "0",
     target_tbp: Annotated[
         float | None,
         Option(help="In place of --loads: find the load with this blocking, like 0.01."),
     ] = None,
     requests: RequestsFlag = 100_000,
-    warmup: Annotated[int | None, Option(min=0, show_default="5 times the load")] = None,
+    warmup: Annotated[
+        int | None,
+        Option(
+            min=0,
+            help="How many requests to make before counting.",
+            show_default="5 times the load",
+        ),
+    ] = None,
     traffic: TrafficFlags,
     reoptimize_every: ReoptimizeEveryFlag = None,
     alpha: AlphaFlag = None,
@@ -125,7 +159,7 @@ def sweep(
     if json:
         print_json(rows)
     else:
-        _print_means(rows)
+        _print_means(rows, Notation.of(documents[0]))
 
 
 def _policies(names: str, alpha: float | None, code: CodeLoader) -> list[Policy]:
@@ -153,7 +187,7 @@ def _algorithms(names: str, ks: str | None, dpp: bool | None) -> list[Algorithm]
     ]
 
 
-def _print_means(rows: Sequence[Row]) -> None:
+def _print_means(rows: Sequence[Row], notation: Notation) -> None:
     """One line for all the seeds of a setting."""
     by_rate = sorted(
         {name for row in rows for name in row if name.startswith("blocking_")},
@@ -165,7 +199,10 @@ def _print_means(rows: Sequence[Row]) -> None:
             "Setting",
             ">Load",
             ">TBP",
-            *(f">Rate {name.removeprefix('blocking_')}" for name in by_rate),
+            *(
+                ">" + notation.rate(int(name.removeprefix("blocking_")), "Rate {}")
+                for name in by_rate
+            ),
         ],
         (
             (

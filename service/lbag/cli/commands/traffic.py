@@ -7,6 +7,7 @@ from threading import Event, Thread
 
 from typer import Exit, Typer
 
+from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag, bad_values_as_input
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.routing import RoutingFlags
@@ -67,7 +68,7 @@ def traffic(
     if json:
         print_json(report)
     else:
-        _print_report(report)
+        _print_report(report, Notation.of(network.document))
     raise Exit(128 + signal.SIGINT if report.interrupted else 0)
 
 
@@ -92,12 +93,12 @@ def _stopped_by_signals() -> Iterator[Event]:
             signal.signal(number, handler)
 
 
-def _print_report(report: TrafficReport) -> None:
+def _print_report(report: TrafficReport, notation: Notation) -> None:
     print(
         f"TBP {report.tbp:.3%}: {report.blocked:,} of {report.requests:,} requests blocked, "
         f"in {report.seconds:.1f} s\n"
     )
-    print_blocking_by_rate(report.by_rate)
+    print_blocking_by_rate(report.by_rate, notation)
     if report.by_reason:
         print()
         print_table(

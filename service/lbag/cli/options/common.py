@@ -13,7 +13,10 @@ T = TypeVar("T")
 JsonFlag = Annotated[
     bool, Option("--json", help="Print JSON, and nothing else, on standard output.")
 ]
-Workers = Annotated[int | None, Option(min=1, help="Local processes.", show_default="every core")]
+Workers = Annotated[
+    int | None,
+    Option(min=1, help="How many processes to run on this machine.", show_default="every core"),
+]
 
 
 def comma_separated(kind: Callable[[str], T], text: str | None, option: str) -> list[T]:

@@ -13,24 +13,34 @@ _flag = panel("Constraints and protection")
 
 
 def _ids(help: str, name: str) -> Any:
-    return _flag(help, name, metavar="ID")
+    return _flag(f"{help} Repeat it for more.", name, metavar="ID")
 
 
 def _constraints(
-    exclude_nodes: Annotated[
-        list[str] | None, _ids("Repeat it for more.", "--exclude-node")
+    exclude_nodes: Annotated[list[str] | None, _ids("Avoid this node.", "--exclude-node")] = None,
+    exclude_links: Annotated[list[str] | None, _ids("Avoid this link.", "--exclude-link")] = None,
+    exclude_srlgs: Annotated[
+        list[str] | None, _ids("Avoid every link in this shared risk group.", "--exclude-srlg")
     ] = None,
-    exclude_links: Annotated[list[str] | None, _ids("Likewise.", "--exclude-link")] = None,
-    exclude_srlgs: Annotated[list[str] | None, _ids("Likewise.", "--exclude-srlg")] = None,
     include_nodes: Annotated[
-        list[str] | None, _ids("Likewise, in order.", "--include-node")
+        list[str] | None, _ids("Pass through this node, in the order given.", "--include-node")
     ] = None,
-    disjoint_from: Annotated[list[str] | None, _ids("A connection.", "--disjoint-from")] = None,
-    max_length_km: Annotated[float | None, _flag("Of fiber.")] = None,
-    max_latency_ms: Annotated[float | None, _flag("One way.")] = None,
-    max_lightpaths: Annotated[int | None, _flag("1 is all-optical.")] = None,
+    disjoint_from: Annotated[
+        list[str] | None,
+        _ids("Share no link with this connection; see --diversity.", "--disjoint-from"),
+    ] = None,
+    max_length_km: Annotated[
+        float | None, _flag("The most fiber that the path may cross, in km.")
+    ] = None,
+    max_latency_ms: Annotated[
+        float | None, _flag("The most delay from source to destination, in ms.")
+    ] = None,
+    max_lightpaths: Annotated[
+        int | None,
+        _flag("The most lightpaths in a row. With 1, the signal stays optical from end to end."),
+    ] = None,
     modes: Annotated[
-        list[str] | None, _ids("Only in this mode. Repeat it for more.", "--mode")
+        list[str] | None, _ids("Use only lightpaths in this transceiver mode.", "--mode")
     ] = None,
 ) -> dict[str, Any] | None:
     return {name: value for name, value in locals().items() if value is not None} or None
@@ -39,15 +49,26 @@ def _constraints(
 def _request(
     routing: RoutingFlags,
     constraints: Annotated[dict[str, Any] | None, Group(_constraints)],
-    protection: Annotated[Protection | None, _flag("Whether to hold a backup.")] = None,
-    diversity: Annotated[Diversity | None, _flag("For a backup and --disjoint-from.")] = None,
+    protection: Annotated[
+        Protection | None,
+        _flag("dedicated also holds a backup path, to switch to after a failure."),
+    ] = None,
+    diversity: Annotated[
+        Diversity | None,
+        _flag("What the path may not share with its backup, or with --disjoint-from."),
+    ] = None,
     bidirectional: Annotated[
-        bool, _flag("Both ways, on the same links.", "--bidirectional")
+        bool, _flag("Also connect the way back, over the same links.", "--bidirectional")
     ] = False,
-    restoration_priority: Annotated[int | None, _flag("0, restored first, to 7.")] = None,
+    restoration_priority: Annotated[
+        int | None, _flag("The order of restoration after a failure, from 0 (first) to 7 (last).")
+    ] = None,
     grooming: Annotated[
         bool | None,
-        _flag("Without it, the connection gets lightpaths of its own.", "--grooming/--no-grooming"),
+        _flag(
+            "With --no-grooming, the connection gets new lightpaths that carry nothing else.",
+            "--grooming/--no-grooming",
+        ),
     ] = None,
 ) -> TrafficOptions:
     fields = dict(locals())

@@ -16,17 +16,27 @@ from lbag_client.wire.requests import (
 )
 
 ASSIGNMENT_HELP = "How a wavelength is picked (by default first-fit, or least-loss on a flex grid)"
+ALPHA_HELP = "What a transceiver pair costs under the lr policy, where a hop costs 1."
+ALGORITHM_HELP = "The path search. exact finds the best path; the others are the paper's."
+K_HELP = "How many paths the cgsp algorithm keeps at each node."
+DPP_HELP = "Whether the cgsp algorithm drops a path when another is better in every way."
 
 _flag = panel("Routing")
 
-PolicyFlag = Annotated[PolicyName | None, _flag("The grooming policy.")]
-AlphaFlag = Annotated[
-    float | None, _flag("For lr: a transceiver pair's weight.", min=0, max=MAX_ALPHA)
+PolicyFlag = Annotated[
+    PolicyName | None,
+    _flag(
+        "What to spend least of: km (sp), hops (lph), lightpaths (lvh), hops and transceivers "
+        "(lr), or whatever is scarce (adaptive)."
+    ),
 ]
-AlgorithmFlag = Annotated[AlgorithmName | None, _flag("The search.")]
-KFlag = Annotated[int | None, _flag("For cgsp: paths kept at a node.", "--k", min=1, max=MAX_K)]
-DppFlag = Annotated[bool | None, _flag("For cgsp: prune dominated paths.", "--dpp/--no-dpp")]
-AssignmentFlag = Annotated[AssignmentName | None, _flag("How a wavelength is picked.")]
+AlphaFlag = Annotated[float | None, _flag(ALPHA_HELP, min=0, max=MAX_ALPHA)]
+AlgorithmFlag = Annotated[AlgorithmName | None, _flag(ALGORITHM_HELP)]
+KFlag = Annotated[int | None, _flag(K_HELP, "--k", min=1, max=MAX_K)]
+DppFlag = Annotated[bool | None, _flag(DPP_HELP, "--dpp/--no-dpp")]
+AssignmentFlag = Annotated[
+    AssignmentName | None, _flag("How a new lightpath picks its wavelength or slots.")
+]
 
 
 def _routing(

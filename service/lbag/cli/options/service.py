@@ -33,7 +33,7 @@ def _address(
         Option(envvar="LBAG_URL", help="Where the service is. For several instances, use commas."),
     ] = DEFAULT_URL,
     token: Annotated[
-        str | None, Option(envvar="LBAG_TOKEN", help="If the service needs one.")
+        str | None, Option(envvar="LBAG_TOKEN", help="The bearer token, if the service needs one.")
     ] = None,
 ) -> Address:
     return Address(comma_separated(str, url, "--url"), token)

@@ -5,7 +5,7 @@ from lbag.engine.state import State
 
 
 def describe_usage(state: State) -> View:
-    network = state.network
+    network, document = state.network, state.network.document
     lightpaths = len(network.lightpaths)
     return {
         "revision": state.revision,
@@ -18,6 +18,13 @@ def describe_usage(state: State) -> View:
         "receivers": _usage(
             lightpaths * network.ways, sum(node.receivers for node in network.nodes)
         ),
+        "network": {
+            "wavelengths": document.wavelengths,
+            "unit_gbps": document.unit_gbps,
+            "grid": document.grid and document.grid.model_dump(),
+            "duplex": document.duplex,
+            "modes": [mode.id for mode in document.modes or ()],
+        },
     }
 
 
