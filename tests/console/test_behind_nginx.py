@@ -11,7 +11,8 @@ import trustme
 from playwright.sync_api import expect, sync_playwright
 
 from lbag_client import Client, NotFound
-from tests.console.test_console import find, opened, press, preview
+from tests.console.test_console import preview
+from tests.support.console import find, opened, press
 from tests.support.networks import document
 from tests.support.nginx import nginx
 from tests.support.servers import ROOT, free_port, run_lbag, server_process, wait_until

@@ -8,34 +8,19 @@ from playwright.sync_api import expect
 from lbag import Equipment, load_network
 from lbag.api.access import Access
 from lbag_client import Client
+from tests.support.console import MARKUP, find, opened, press
 from tests.support.networks import converts, document, only
 from tests.support.servers import free_port, run_lbag, server_process, serving
-
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def opened(page, url):
-    page.goto(url)
-    expect(page.locator("#liveness")).to_contain_text("Live")
 
 
 def node(page, name):
     return page.locator("#map").get_by_role("button", name=name, exact=True)
 
 
-def press(within, name):
-    within.get_by_role("button", name=name, exact=True).click()
-
-
 def preview(page, source, destination, size):
     page.get_by_label("Rate or units").fill(size)
     for name in (source, destination):
         node(page, name).locator("circle").click()
-
-
-def find(page, name):
-    page.get_by_label("Find a node or link").fill(name)
-    page.keyboard.press("Enter")
 
 
 def only_failed_loads(page):

@@ -9,7 +9,7 @@ const CEILINGS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1];
 export class Charts {
   #history = [];
 
-  add(stats) {
+  add(stats, notation) {
     // The counts start again with the service.
     if (stats.offered_bandwidth < this.#history.at(-1)?.offered_bandwidth) this.#history = [];
     const history = (this.#history = [...this.#history, stats].slice(-SAMPLES));
@@ -26,7 +26,10 @@ export class Charts {
       `${percent(stats.tbp)} since the start`,
     );
     const use = (name) => history.map((sample) => sample[name].utilization);
-    draw("use-chart", 1, { Wavelengths: use("wavelengths"), Transmitters: use("transmitters") });
+    draw("use-chart", 1, {
+      [notation.spectrumWord]: use("wavelengths"),
+      Transmitters: use("transmitters"),
+    });
   }
 }
 

@@ -47,7 +47,7 @@ export class ConnectionList {
       const values = [
         connection.source,
         connection.destination,
-        connection.bandwidth,
+        model.notation.bandwidth(connection.bandwidth),
         stateOf(connection),
       ];
       values.forEach((value, column) => setText(row.cells[column + 1], String(value)));

@@ -1,11 +1,13 @@
-// The panel about whatever is chosen: a link, a node or a connection.
+// The panel about whatever is chosen: a link, a node, a lightpath or a connection.
 
 import { change, itemPath } from "./api.js";
 import { byId, counted, fill, html, kilometers } from "./dom.js";
 import { describeOutcomes, toggle, verbFor } from "./failures.js";
-import { describePath } from "./paths.js";
+import { pathOf } from "./model.js";
+import { describePath, route } from "./paths.js";
+import { Spectrum } from "./spectrum.js";
+import { stripsOfLink, stripsOfPaths } from "./strips.js";
 
-const MOST_CELLS = 2_048;
 const MOST_LISTED = 200;
 const INTRODUCTION = [
   "Lines are fiber links. A lightpath is one wavelength lit across several of them, from a transmitter to a receiver.",
@@ -23,11 +25,13 @@ export const stateOf = (connection) => {
 };
 
 export class Details {
-  // These stay while the body is redrawn, so that they can be pressed under any traffic.
+  // These stay while the rest is redrawn, so that they can be pressed under any traffic.
   #title = html("h2");
   #action = html("button", { type: "button", id: "action" });
   #error = html("p", { class: "bad", role: "alert" });
-  #body = html("div");
+  #above = html("div");
+  #spectrum = new Spectrum((id) => this.#goTo("lightpath", id));
+  #below = html("div");
   #pressed = false;
 
   constructor(choose) {
@@ -37,9 +41,12 @@ export class Details {
       this.#title,
       html("p", { class: "actions" }, this.#action),
       this.#error,
-      this.#body,
+      this.#above,
+      this.#spectrum.element,
+      this.#below,
     );
-    this.#body.addEventListener("pointerdown", () => (this.#pressed = true));
+    for (const part of [this.#above, this.#below])
+      part.addEventListener("pointerdown", () => (this.#pressed = true));
     for (const end of ["pointerup", "pointercancel"])
       addEventListener(end, () => setTimeout(() => (this.#pressed = false)));
   }
@@ -53,28 +60,33 @@ export class Details {
     this.#title.textContent = chosen
       ? `${chosen.kind[0].toUpperCase()}${chosen.kind.slice(1)} ${chosen.id}`
       : "Two layers";
-    this.#action.parentElement.hidden = !item;
+    this.#action.parentElement.hidden = !item || chosen.kind === "lightpath";
     this.#error.hidden = !this.#error.textContent;
+    const { above, strips = [], below } = this.#parts(chosen, item, reaction);
+    fill(this.#above, above);
+    this.#spectrum.draw(model, strips, chosen);
+    fill(this.#below, below);
+  }
+
+  /** The strips of spectrum, and what stands above and below them. */
+  #parts(chosen, item, reaction) {
     if (!item) {
-      fill(
-        this.#body,
-        (chosen ? ["It is no longer there."] : INTRODUCTION).map((text) =>
-          html("p", { class: "quiet" }, text),
-        ),
-      );
-    } else if (chosen.kind === "connection") {
-      this.#offer("Release", () => change("DELETE", itemPath("connections", item.id)));
-      fill(this.#body, this.#connection(item));
-    } else {
-      this.#offer(`${verbFor(chosen.kind, item.down)} ${chosen.kind}…`, () =>
-        toggle(chosen.kind, item),
-      );
-      const result = reaction?.[chosen.kind] === item.id && [
-        html("h3", {}, item.down ? "After the failure" : "After the repair"),
-        describeOutcomes(reaction.connections, (id) => this.#name("connection", id)),
-      ];
-      fill(this.#body, result, chosen.kind === "link" ? this.#link(item) : this.#node(item));
+      const texts = chosen ? ["It is no longer there."] : INTRODUCTION;
+      return { above: texts.map((text) => html("p", { class: "quiet" }, text)) };
     }
+    const [{ kind }, { notation }] = [chosen, this.model];
+    if (kind === "lightpath") return this.#lightpath(item);
+    if (kind === "connection") {
+      this.#offer("Release", () => change("DELETE", itemPath("connections", item.id)));
+      return this.#connection(item);
+    }
+    this.#offer(`${verbFor(kind, item.down)} ${kind}…`, () => toggle(notation, kind, item));
+    const result = reaction?.[kind] === item.id && [
+      html("h3", {}, item.down ? "After the failure" : "After the repair"),
+      describeOutcomes(notation, reaction.connections, (id) => this.#name("connection", id)),
+    ];
+    const parts = kind === "link" ? this.#link(item) : { above: this.#node(item) };
+    return { ...parts, above: [result, parts.above] };
   }
 
   #offer(label, act) {
@@ -88,11 +100,13 @@ export class Details {
     };
   }
 
+  #goTo(kind, id) {
+    this.choose(kind, id);
+    byId("details").focus({ preventScroll: true });
+  }
+
   #name(kind, id) {
-    const click = () => {
-      this.choose(kind, id);
-      byId("details").focus({ preventScroll: true });
-    };
+    const click = () => this.#goTo(kind, id);
     return html(
       "button",
       { type: "button", class: "name", "data-key": `${kind} ${id}`, click },
@@ -101,28 +115,30 @@ export class Details {
   }
 
   #connection(connection) {
-    const { request } = connection;
+    const { request, path, backup, pending_path: pending } = connection;
+    const { notation } = this.model;
+    const paths = { Path: path, Backup: backup, "Moving to": pending };
     const facts = [
-      counted(connection.bandwidth, "unit"),
+      notation.rate(connection.bandwidth),
+      request.grooming === false && "wavelength service",
       stateOf(connection),
       `policy ${request.policy}`,
       connection.reroutes > 0 && counted(connection.reroutes, "reroute"),
     ];
-    return [
+    const above = [
       html(
         "p",
         {},
         this.#name("node", connection.source),
-        request.bidirectional ? " ⇄ " : " → ",
+        request.bidirectional ? " ⇄ " : ` ${notation.arrow} `,
         this.#name("node", connection.destination),
       ),
       html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
-      !connection.path &&
+      !path &&
         html("p", { class: "bad" }, "It has no path, and comes back by itself when there is one."),
-      describePath("Path", connection.path),
-      describePath("Backup", connection.backup),
-      describePath("Moving to", connection.pending_path),
+      Object.entries(paths).map(([name, each]) => describePath(notation, name, each)),
     ];
+    return { above, strips: stripsOfPaths(this.model, paths) };
   }
 
   #node(node) {
@@ -142,7 +158,9 @@ export class Details {
         html(
           "span",
           { class: "quiet" },
-          this.model.isDark(link) ? " down" : ` ${Math.max(...link.lit)} of ${link.channels} lit`,
+          this.model.isDark(link)
+            ? " down"
+            : ` ${this.model.notation.lit(Math.max(...link.lit), link.channels)}`,
         ),
       );
     return [
@@ -159,100 +177,68 @@ export class Details {
   }
 
   #link(link) {
-    const status = link.down ? "Down" : this.model.isDark(link) ? "An end is down" : "Up";
+    const { model } = this;
+    const status = link.down ? "Down" : model.isDark(link) ? "An end is down" : "Up";
     const facts = [
       status,
       link.length_km != null && kilometers(link.length_km),
       counted(link.fibers, "fiber"),
       link.srlgs.length > 0 && `SRLGs ${link.srlgs.join(", ")}`,
     ];
-    const ways = [
-      [link.source, link.target],
-      [link.target, link.source],
-    ]
-      .slice(0, 1 + link.bidirectional)
-      .map(([from, to]) => {
-        const channels = [...link.lightpaths].flatMap((lightpath) =>
-          lightpath.hops
-            .filter((hop) => hop.link === link.id && hop.source === from)
-            .map((hop) => ({ ...hop, lightpath })),
-        );
-        channels.sort((a, b) => a.fiber - b.fiber || a.wavelength - b.wavelength);
-        return { name: `${from} → ${to}`, channels };
-      });
-    return [
-      html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
-      ways.map(({ name, channels }) => [
-        html("h3", {}, `${name}: ${channels.length} of ${link.channels} lit`),
-        this.#fibers(link, channels),
-      ]),
-      ways.map(
-        ({ name, channels }) =>
-          channels.length > 0 && [
-            html("h3", {}, `What rides ${name}`),
-            html(
-              "ul",
-              {},
-              channels.slice(0, MOST_LISTED).map((channel) => this.#riders(link, channel)),
-            ),
-          ],
-      ),
-    ];
-  }
-
-  #fibers(link, channels) {
-    const { wavelengths } = this.model.network;
-    const lit = new Map(
-      channels.map((channel) => [
-        channel.fiber * wavelengths + channel.wavelength,
-        channel.lightpath,
-      ]),
-    );
-    const cell = (fiber, wavelength) => {
-      const lightpath = lit.get(fiber * wavelengths + wavelength);
-      const look = lightpath
-        ? lightpath.pending
-          ? "pending"
-          : "lit"
-        : link.reserved_wavelengths.includes(wavelength)
-          ? "reserved"
-          : "free";
-      return html(
-        "span",
-        { class: `cell ${look}`, title: `λ${wavelength}: ${lightpath?.id ?? look}` },
-        wavelength,
-      );
-    };
-    const shown = Math.min(link.fibers, Math.ceil(MOST_CELLS / wavelengths));
-    const rows = Array.from({ length: shown }, (_, fiber) =>
-      html(
-        "div",
-        {},
-        link.fibers > 1 && html("span", { class: "quiet" }, `Fiber ${fiber}`),
+    const ways = model.ways(link).map(([from, to], way) => ({
+      name: `${from} ${model.notation.arrow} ${to}`,
+      lit: model.notation.lit(link.lit[way], link.channels),
+      channels: model.channels(link, from),
+    }));
+    return {
+      above: html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+      strips: stripsOfLink(model, link),
+      below: ways.map(({ name, lit, channels }) => [
+        html("h3", {}, `${name}: ${lit}`),
         html(
-          "div",
-          { class: "cells", "aria-hidden": true },
-          Array.from({ length: wavelengths }, (_, wavelength) => cell(fiber, wavelength)),
+          "ul",
+          {},
+          channels.slice(0, MOST_LISTED).map((channel) => this.#channel(link, channel)),
+          channels.length > MOST_LISTED &&
+            html("li", {}, `and ${channels.length - MOST_LISTED} more`),
         ),
-      ),
-    );
-    return [
-      rows,
-      shown < link.fibers &&
-        html("p", { class: "quiet" }, `and ${counted(link.fibers - shown, "more fiber")}`),
-    ];
+      ]),
+    };
   }
 
-  #riders(link, { fiber, wavelength, lightpath }) {
+  #channel(link, { lightpath, ...hop }) {
     const { model } = this;
-    const fullness = `${model.carried(lightpath)} of ${model.network.capacity} units${lightpath.pending ? ", pending" : ""}`;
+    const { id, mode, source, destination } = lightpath;
+    const ends = `${source} ${model.notation.arrow} ${destination}`;
+    const fiber = link.fibers > 1 ? ` on fiber ${hop.fiber}` : "";
     return html(
       "li",
       { class: "rider" },
-      html("b", {}, `λ${wavelength}${link.fibers > 1 ? ` on fiber ${fiber}` : ""}`),
-      ` ${lightpath.id}, ${lightpath.source} → ${lightpath.destination}, ${fullness}`,
+      html("b", {}, `${model.notation.channel(hop)}${fiber}`),
+      ` ${[id, mode, ends, model.fullness(lightpath)].filter(Boolean).join(", ")}`,
       html("br"),
-      [...lightpath.riders].slice(0, MOST_LISTED).map((id) => this.#name("connection", id)),
+      this.#riders(lightpath),
     );
+  }
+
+  #lightpath(lightpath) {
+    const { model } = this;
+    const { mode, hops, riders } = lightpath;
+    const facts = [mode, model.notation.channel(hops[0]), model.fullness(lightpath)];
+    return {
+      above: [
+        html("p", {}, route(model.notation, hops)),
+        html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+      ],
+      strips: stripsOfPaths(model, { Lightpath: pathOf(lightpath) }),
+      below: [
+        html("h3", {}, counted(riders.size, "connection")),
+        html("p", { class: "rider" }, this.#riders(lightpath)),
+      ],
+    };
+  }
+
+  #riders(lightpath) {
+    return [...lightpath.riders].slice(0, MOST_LISTED).map((id) => this.#name("connection", id));
   }
 }

@@ -16,14 +16,14 @@ const OUTCOMES = {
 };
 
 /** `name` makes the element for a connection's id. */
-export function describeOutcomes(outcomes, name = (id) => id) {
+export function describeOutcomes(notation, outcomes, name = (id) => id) {
   if (!outcomes.length) return html("p", {}, "No connection is affected.");
   const order = Object.keys(OUTCOMES);
   const sorted = outcomes.toSorted((a, b) => order.indexOf(a.outcome) - order.indexOf(b.outcome));
   const words = (outcome) => OUTCOMES[outcome] ?? outcome;
   const totals = [...Map.groupBy(sorted, (each) => each.outcome)].map(([outcome, group]) => {
     const units = group.reduce((sum, each) => sum + each.connection.bandwidth, 0);
-    const text = `${counted(group.length, "connection")} (${counted(units, "unit")}) ${words(outcome)}`;
+    const text = `${counted(group.length, "connection")} (${notation.rate(units)}) ${words(outcome)}`;
     return html("p", { class: outcome === "down" ? "bad" : "" }, html("b", {}, text));
   });
   const row = ({ id, outcome, connection }) =>
@@ -34,7 +34,7 @@ export function describeOutcomes(outcomes, name = (id) => id) {
       html(
         "span",
         { class: "quiet" },
-        ` ${connection.source} → ${connection.destination}: ${words(outcome)}`,
+        ` ${connection.source} ${notation.arrow} ${connection.destination}: ${words(outcome)}`,
       ),
     );
   const more =
@@ -44,7 +44,7 @@ export function describeOutcomes(outcomes, name = (id) => id) {
 
 export const verbFor = (kind, down) => (down ? "Repair" : kind === "link" ? "Cut" : "Fail");
 
-export async function toggle(kind, { id, down }) {
+export async function toggle(notation, kind, { id, down }) {
   const path = itemPath(`${kind}s`, id);
   const status = down ? "up" : "down";
   const foreseen = await call("PATCH", path, { status, dry_run: true });
@@ -54,7 +54,7 @@ export async function toggle(kind, { id, down }) {
   fill(
     byId("consequences"),
     html("p", { class: "quiet" }, "As things stand, this would be the result:"),
-    describeOutcomes(foreseen.connections),
+    describeOutcomes(notation, foreseen.connections),
   );
   dialog.returnValue = "no";
   dialog.showModal();

@@ -6,13 +6,16 @@ import { ConnectionList } from "./connections.js";
 import { Details } from "./details.js";
 import { byId, counted, setText } from "./dom.js";
 import { NetworkMap } from "./map.js";
-import { Model } from "./model.js";
+import { Model, pathOf } from "./model.js";
 import { RequestForm } from "./request.js";
+import { Spectrum } from "./spectrum.js";
+import { stripsOfPaths } from "./strips.js";
 
 const REDRAW_MS = 250;
 const RETRY_MS = 1_000;
 const SAMPLE_MS = 1_000;
 const MOST_ROUTES = 10; // More would cover the map.
+const WIDE_BAND = 48; // With more wavelengths, the side panel widens for their strips.
 
 let model = null;
 let live = false;
@@ -37,15 +40,23 @@ const map = new NetworkMap((kind, id) => {
 const details = new Details(choose);
 const list = new ConnectionList(choose, redraw);
 const charts = new Charts();
+const previewSpectrum = new Spectrum((id) => {
+  choose("lightpath", id);
+  byId("details").focus({ preventScroll: true });
+});
+byId("answer").after(previewSpectrum.element);
 
 function choose(kind, id) {
   chosen = kind && { kind, id };
   if (kind !== "node") answer = null;
   redraw();
+  if (kind && kind !== "node") byId("details").firstChild.scrollIntoView({ block: "nearest" });
 }
 
 function highlight() {
   if (answer) return answer;
+  const lightpath = chosen?.kind === "lightpath" && model.lightpaths.get(chosen.id);
+  if (lightpath) return { paths: [pathOf(lightpath)] };
   const reacted = chosen && reaction?.[chosen.kind] === chosen.id ? reaction.connections : [];
   if (reacted.length > MOST_ROUTES) return {};
   const ids = chosen?.kind === "connection" ? [chosen.id] : reacted.map((outcome) => outcome.id);
@@ -66,6 +77,8 @@ function redraw() {
     `${sizes.join(" · ")}${down ? `, ${down} down` : ""} · revision ${model.revision}`,
   );
   map.draw({ chosen, ends: form.ends, ...highlight() });
+  const previewed = { Path: answer?.paths?.[0], Backup: answer?.backups?.[0] };
+  previewSpectrum.draw(model, stripsOfPaths(model, previewed), answer);
   details.draw(model, chosen, reaction);
   list.draw(model, chosen);
 }
@@ -90,6 +103,9 @@ function adopt(snapshot) {
   model = new Model(snapshot);
   document.title = `${model.network.name} · lbag-pce`;
   byId("network-name").textContent = model.network.name;
+  byId("spectrum-word").textContent = model.notation.spectrumWord;
+  byId("bandwidth-unit").textContent = model.notation.bandwidthUnit;
+  document.body.classList.toggle("wide-band", model.network.wavelengths > WIDE_BAND);
   map.setModel(model);
   form.setModel(model);
 }
@@ -118,7 +134,7 @@ async function sample() {
     // If this fails, so does the event stream, which then says so.
     if (live)
       await call("GET", "stats").then(
-        (stats) => charts.add(stats),
+        (stats) => charts.add(stats, model.notation),
         () => {},
       );
   }

@@ -10,6 +10,8 @@ const DENSE_PIXELS = 36; // Of a typical link. Below it, lines are finer and nam
 const NODES_IN_VIEW = 50;
 const SETTLE_MS = 120;
 const PARALLEL_PIXELS = 16;
+const SHORT_LABEL = 4; // Letters. A longer one, such as a frequency, needs a long link,
+const PIXELS_A_LETTER = 30; // or it would cover the names of the nodes.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const round = (point) => point.map((at) => at.toFixed(1)).join(" ");
@@ -186,7 +188,8 @@ export class NetworkMap {
       });
       view.d = `M${round(a)}Q${round(view.control)} ${round(b)}`;
       for (const path of [view.line, view.target]) path.setAttribute("d", view.d);
-      lengths.push(Math.hypot(b[0] - a[0], b[1] - a[1]));
+      view.pixels = Math.hypot(b[0] - a[0], b[1] - a[1]);
+      lengths.push(view.pixels);
     }
     this.dense = lengths.sort((a, b) => a - b)[lengths.length >> 1] < DENSE_PIXELS;
     this.#element.classList.toggle("dense", this.dense);
@@ -231,8 +234,9 @@ export class NetworkMap {
         hops.forEach((hop, i) => {
           const converted = i > 0 && hop.wavelength !== hops[i - 1].wavelength;
           if (converted) mark("stop", at(hop.source), "◆");
-          if (!this.dense)
-            mark("wavelength", this.#links.get(hop.link).middle, `λ${hop.wavelength}`);
+          const [view, label] = [this.#links.get(hop.link), this.model.notation.label(hop)];
+          if (!this.dense && view.pixels > (label.length - SHORT_LABEL) * PIXELS_A_LETTER)
+            mark("wavelength", view.middle, label);
         });
       }
     }

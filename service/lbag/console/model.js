@@ -1,14 +1,20 @@
 // A copy of the service's state: one snapshot, and then every event.
 
+import { Notation, widthOf } from "./notation.js";
+
 export const segmentsOf = (...paths) =>
   paths.flatMap((path) => (path ? [...path.segments, ...segmentsOf(path.reverse)] : []));
 export const allSegments = (connection) =>
   segmentsOf(connection.path, connection.backup, connection.pending_path);
 
+/** A lightpath in the shape of a path. */
+export const pathOf = (lightpath) => ({ segments: [{ ...lightpath, lightpath: lightpath.id }] });
+
 export class Model {
   constructor(snapshot) {
     const { network } = snapshot;
     this.network = network;
+    this.notation = new Notation(network);
     this.revision = snapshot.revision;
     this.nodes = new Map(
       network.nodes.map((node) => [node.id, { ...node, links: [], sending: 0, receiving: 0 }]),
@@ -51,8 +57,34 @@ export class Model {
     return link.channels ? Math.max(...link.lit) / link.channels : 1;
   }
 
-  carried(lightpath) {
-    return [...lightpath.riders].reduce((sum, id) => sum + this.connections.get(id).bandwidth, 0);
+  /** The directions of a link that have a spectrum of their own, each as its two ends. */
+  ways({ source, target, bidirectional }) {
+    const back = bidirectional && !this.network.duplex;
+    return [[source, target], ...(back ? [[target, source]] : [])];
+  }
+
+  /** The hops that leave this end of a link, each with its `lightpath`, in order of spectrum. */
+  channels(link, from) {
+    const leaves = (hop) => hop.link === link.id && (this.network.duplex || hop.source === from);
+    return [...link.lightpaths]
+      .flatMap((lightpath) => lightpath.hops.filter(leaves).map((hop) => ({ ...hop, lightpath })))
+      .sort((a, b) => a.fiber - b.fiber || a.wavelength - b.wavelength);
+  }
+
+  /** How much a lightpath carries, in words. */
+  fullness(lightpath) {
+    const { network, notation } = this;
+    const riders = [...lightpath.riders].map((id) => this.connections.get(id));
+    const carried = riders.reduce((sum, rider) => sum + rider.bandwidth, 0);
+    const mode = network.modes?.find(({ id }) => id === lightpath.mode);
+    const capacity = mode ? Math.floor(mode.gbps / network.unit_gbps + 1e-9) : network.capacity;
+    return [
+      `${notation.bandwidth(carried)} of ${notation.rate(capacity)}`,
+      riders.some((rider) => rider.request.grooming === false) && "wavelength service",
+      lightpath.pending && "pending",
+    ]
+      .filter(Boolean)
+      .join(", ");
   }
 
   #put(connection) {
@@ -63,9 +95,9 @@ export class Model {
         ? allSegments(connection)
         : segmentsOf(connection.pending_path);
     for (const segment of allSegments(connection)) {
-      const { lightpath: id, source, destination, hops } = segment;
+      const { lightpath: id, source, destination, mode, hops } = segment;
       if (!this.lightpaths.has(id))
-        this.#count({ id, source, destination, hops, riders: new Set() }, +1);
+        this.#count({ id, source, destination, mode, hops, riders: new Set() }, +1);
       const lightpath = this.lightpaths.get(id);
       lightpath.riders.add(connection.id);
       lightpath.pending = segment.new && unconfirmed.includes(segment);
@@ -88,11 +120,16 @@ export class Model {
   #count(lightpath, step) {
     if (step > 0) this.lightpaths.set(lightpath.id, lightpath);
     else this.lightpaths.delete(lightpath.id);
-    this.nodes.get(lightpath.source).sending += step;
-    this.nodes.get(lightpath.destination).receiving += step;
+    const { duplex } = this.network;
+    const ends = [lightpath.source, lightpath.destination].map((id) => this.nodes.get(id));
+    for (const [from, to] of duplex ? [ends, ends.toReversed()] : [ends]) {
+      from.sending += step;
+      to.receiving += step;
+    }
     for (const hop of lightpath.hops) {
       const link = this.links.get(hop.link);
-      link.lit[hop.source === link.source ? 0 : 1] += step;
+      for (const way of duplex ? [0, 1] : [hop.source === link.source ? 0 : 1])
+        link.lit[way] += step * widthOf(hop);
       link.lightpaths[step > 0 ? "add" : "delete"](lightpath);
     }
   }

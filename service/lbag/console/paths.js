@@ -2,30 +2,30 @@
 
 import { counted, html, kilometers } from "./dom.js";
 
-function route(hops) {
+export function route(notation, hops) {
   const steps = hops.map((hop, i) => {
     const next = hops[i + 1];
     const converts = next && next.wavelength !== hop.wavelength;
-    return ` → ${hop.target}${converts ? ` (◆ converts to λ${next.wavelength})` : ""}`;
+    return ` → ${hop.target}${converts ? ` (◆ converts to ${notation.label(next)})` : ""}`;
   });
   return hops[0].source + steps.join("");
 }
 
-function segment({ lightpath, new: isNew, hops }, planned) {
+function segment(notation, { lightpath, new: isNew, mode, hops }, planned) {
   const name = !planned ? lightpath : isNew ? "New lightpath" : `Existing lightpath ${lightpath}`;
   const look = planned && isNew ? "segment new" : "segment";
   return html(
     "li",
     { class: look },
     html("b", {}, name),
-    ` on λ${hops[0].wavelength}`,
+    `${mode ? `, ${mode},` : ""} on ${notation.channel(hops[0])}`,
     html("br"),
-    route(hops),
+    route(notation, hops),
   );
 }
 
 /** If it is only `planned`, it matters which lightpaths are new. */
-export function describePath(title, path, planned = false) {
+export function describePath(notation, title, path, planned = false) {
   if (!path) return null;
   const stops = path.segments.slice(1).map((each) => each.source);
   return html(
@@ -39,10 +39,10 @@ export function describePath(title, path, planned = false) {
     html(
       "ol",
       {},
-      path.segments.map((each) => segment(each, planned)),
+      path.segments.map((each) => segment(notation, each, planned)),
     ),
     stops.length > 0 &&
       html("p", { class: "quiet" }, `■ Switched electronically at ${stops.join(", ")}`),
-    describePath(`${title}, back`, path.reverse, planned),
+    describePath(notation, `${title}, back`, path.reverse, planned),
   );
 }

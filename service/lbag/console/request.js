@@ -1,7 +1,7 @@
 // The form that previews a path, shows why there is none, and commits it.
 
 import { compute, operate, randomId } from "./api.js";
-import { byId, fill, html } from "./dom.js";
+import { byId, fill, html, kilometers } from "./dom.js";
 import { describePath } from "./paths.js";
 
 const REASONS = {
@@ -13,6 +13,8 @@ const REASONS = {
   wavelength_continuity: "no one wavelength is free all the way",
   transceivers: "out of transceivers",
   wavelengths: "out of wavelengths",
+  fragmentation: "enough slots are free, but not side by side",
+  signal_quality: "the signal would be too noisy",
 };
 const LISTS = {
   include_nodes: "through",
@@ -27,6 +29,7 @@ const options = (ids) => ids.map((id) => html("option", { value: id }, id));
 export class RequestForm {
   #form = byId("request");
   #fields = this.#form.elements;
+  #model = null;
   #chips = [];
   #previewed = null;
   #turn = 0; // An answer to anything but the latest question is dropped.
@@ -73,7 +76,48 @@ export class RequestForm {
       byId("srlg-ids"),
       options([...new Set(model.network.links.flatMap((link) => link.srlgs))]),
     );
+    this.#model = model;
+    this.#offerWhatTheNetworkHas();
     this.#answer(null);
+  }
+
+  #offerWhatTheNetworkHas() {
+    const { network, notation, nodes } = this.#model;
+    const { mode, bidirectional, policy, max_length_km, max_latency_ms } = this.#fields;
+    const offer = (field, offered) => {
+      field.parentElement.hidden = !offered;
+      if (!offered) field[field.type === "checkbox" ? "checked" : "value"] = "";
+    };
+    const describe = ({ id, gbps, width, reach_km: own }) => {
+      const reach = Math.min(own ?? Infinity, network.max_reach_km ?? Infinity);
+      const facts = [`${gbps} Gb/s`, notation.width(width), reach < Infinity && kilometers(reach)];
+      return html("option", { value: id }, `${id}: ${facts.filter(Boolean).join(", ")}`);
+    };
+    const { value } = mode;
+    fill(mode, html("option", { value: "" }, "Any"), network.modes?.map(describe));
+    mode.value = network.modes?.some(({ id }) => id === value) ? value : "";
+    offer(mode, network.modes);
+    offer(bidirectional, !network.duplex);
+
+    const placed = (id) => nodes.get(id).latitude != null;
+    const measured = network.links.every(
+      (link) => link.length_km != null || (placed(link.source) && placed(link.target)),
+    );
+    for (const bound of [max_length_km, max_latency_ms]) offer(bound, measured);
+    policy.querySelector('[value="sp"]').disabled = !measured;
+    if (!measured && policy.value === "sp") policy.value = "";
+
+    byId("size-name").textContent = notation.inGbps ? "Rate or Gb/s" : "Rate or units";
+    this.#offerRates();
+  }
+
+  /** The usual size is only a placeholder: a browser would offer just the rates that contain it. */
+  #offerRates() {
+    const { notation } = this.#model;
+    const rates = notation.rates(this.#fields.mode.value);
+    fill(byId("rates"), options(rates));
+    const usual = rates.includes("100GE") ? "100GE" : rates.at(-1);
+    this.#fields.size.placeholder = notation.inGbps ? usual : "1";
   }
 
   /** Clicks on nodes take turns to set the two ends. */
@@ -85,6 +129,8 @@ export class RequestForm {
   }
 
   #changed() {
+    if (!this.#model) return;
+    this.#offerRates();
     const remove = (chip) => () => {
       this.#chips.splice(this.#chips.indexOf(chip), 1);
       this.#changed();
@@ -112,14 +158,17 @@ export class RequestForm {
   #request() {
     const fields = this.#fields;
     const number = (name) => (fields[name].value === "" ? undefined : Number(fields[name].value));
-    const size = fields.size.value.trim();
+    const size = fields.size.value.trim() || fields.size.placeholder;
     const constraints = Object.fromEntries(BOUNDS.map((name) => [name, number(name)]));
     for (const [list, id] of this.#chips) (constraints[list] ??= []).push(id);
+    if (fields.mode.value) constraints.modes = [fields.mode.value];
     return {
       source: fields.source.value,
       destination: fields.destination.value,
-      ...(/^\d+$/.test(size) ? { bandwidth: Number(size) } : { rate: size }),
+      ...this.#model.notation.readSize(size),
       policy: fields.policy.value || undefined,
+      assignment: fields.assignment.value || undefined,
+      grooming: fields.wavelength_service.checked ? false : undefined,
       protection: fields.protection.checked ? "dedicated" : undefined,
       diversity: fields.diversity.value || undefined,
       bidirectional: fields.bidirectional.checked,
@@ -136,8 +185,8 @@ export class RequestForm {
       if (turn !== this.#turn) return;
       const words = [
         remark && html("p", {}, remark),
-        describePath("Path", path, true),
-        describePath("Backup", backup, true),
+        describePath(this.#model.notation, "Path", path, true),
+        describePath(this.#model.notation, "Backup", backup, true),
       ];
       // With its id chosen now, a second press after a lost reply cannot connect it twice.
       const previewed = { ...request, path, backup, id: `console-${randomId()}` };
