@@ -44,6 +44,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.busy_writer
 	$(BIN)/python -m benchmarks.takeover
+	$(BIN)/python -m benchmarks.files
 
 constraints: $(BIN)/python
 	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"

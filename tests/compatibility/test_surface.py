@@ -12,6 +12,11 @@ HARMLESS = {
     # None is still first-fit, except on a flex grid.
     "$ lbag serve > --assignment: default was 'first-fit', and is None",
     "lbag.simulate > assignment: default was 'first-fit', and is None",
+    # None is still 1,4,16, except on a network with modes.
+    *(
+        f"$ lbag {command} > --rates: default was '1,4,16', and is None"
+        for command in ("emulator", "simulate", "sweep", "traffic")
+    ),
     # A request may leave it out if it has modes. Every reply still has it.
     "reply NetworkDocument > capacity: always was True, and is unset",
 }

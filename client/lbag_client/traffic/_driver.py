@@ -9,14 +9,14 @@ from heapq import heappop, heappush
 from itertools import islice
 from math import ceil, inf
 from threading import Event
-from typing import Unpack
+from typing import Unpack, cast
 from uuid import uuid4
 
 from lbag_client._errors import Blocked, ClientError, NotFound, Unreachable
 from lbag_client._sync import Client
 from lbag_client.traffic._model import Arrival, TrafficModel
 from lbag_client.traffic.tally import RateBlocking, Tally
-from lbag_client.wire.requests import RoutingOptions
+from lbag_client.wire.requests import Protection, RoutingOptions, TrafficOptions
 
 _RELEASES_IN_A_BATCH = 1_000
 _PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
@@ -48,6 +48,9 @@ def run_traffic(
     holding_seconds: float | None = None,
     stop: Event | None = None,
     progress: Callable[[int, float], None] | None = None,
+    grooming: bool = True,
+    max_lightpaths: int | None = None,
+    protection: Protection = "none",
     **routing: Unpack[RoutingOptions],
 ) -> TrafficReport:
     """Offer `warmup` and then `requests` requests, and release whatever is left, on an error too.
@@ -55,6 +58,7 @@ def run_traffic(
     Calls go one at a time, in the model's order, so a seed always gives the same blocking. They go
     as fast as they can, unless `holding_seconds` sets the mean holding time in real time. Setting
     `stop` ends the run early. `progress` is told the requests made and the TBP so far.
+    `grooming`, `max_lightpaths` and `protection` hold for every request.
     """
     if requests < 1 or warmup < 0:
         raise ValueError("requests must be 1 or more, and warmup 0 or more")
@@ -63,7 +67,12 @@ def run_traffic(
     network = client.network()
     model.check_fits(network)
     arrivals = islice(model.arrivals([node.id for node in network.nodes], seed), warmup + requests)
-    run = _Run(client, routing, holding_seconds, stop or Event())
+    options = cast(TrafficOptions, routing) | {
+        "grooming": None if grooming else False,
+        "constraints": None if max_lightpaths is None else {"max_lightpaths": max_lightpaths},
+        "protection": None if protection == "none" else protection,
+    }
+    run = _Run(client, options, holding_seconds, stop or Event())
     try:
         run.offer(arrivals, warmup, progress)
         seconds = time.monotonic() - run.started
@@ -84,10 +93,10 @@ def run_traffic(
 
 class _Run:
     def __init__(
-        self, client: Client, routing: RoutingOptions, holding_seconds: float | None, stop: Event
+        self, client: Client, options: TrafficOptions, holding_seconds: float | None, stop: Event
     ) -> None:
         self._client = client
-        self._routing = routing
+        self._options = options
         self._holding_seconds = holding_seconds
         self._stop = stop
         # Not from the seed: the service refuses ids that an earlier run has used.
@@ -121,7 +130,7 @@ class _Run:
         self._maybe_live.add(id)
         try:
             self._client.connect(
-                arrival.source, arrival.destination, arrival.bandwidth, id=id, **self._routing
+                arrival.source, arrival.destination, arrival.bandwidth, id=id, **self._options
             )
         except Blocked as blocked:
             self._maybe_live.remove(id)

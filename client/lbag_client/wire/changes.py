@@ -4,35 +4,51 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from lbag_client.wire.base import Id, Strict, refuse
+from lbag_client.wire.base import Id, Strict, refuse, unless_used
 from lbag_client.wire.network import Wavelength
 from lbag_client.wire.requests import (
     MAX_DURATION_SECONDS,
     SEATTLE_TO_PRINCETON,
     ConnectionRequest,
     PathRequest,
+    Traffic,
 )
 from lbag_client.wire.spectrum import MAX_WAVELENGTHS
 
 MAX_OPERATIONS = 10_000
+MAX_PARTS = 10_000
 MAX_MOVES = 10_000
 DEFAULT_MOVES = 100
 
 Status = Literal["up", "down"]
 
 
+class DemandRequest(Traffic):
+    """Traffic that may be carried by several connections, and so may exceed `capacity`."""
+
+    id: Id
+    """That of the connection, if one carries it all. Several are `ID/1`, `ID/2` and so on."""
+    duration_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
+    """Release the parts after this long."""
+    hold_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
+    """Only reserve the parts, and release each unless it is confirmed within this time."""
+
+
 class Operation(Strict):
-    """One step of a batch. Give one of `connect`, `release` and `compute`."""
+    """One step of a batch. Give one of `connect`, `connect_in_parts`, `release` and `compute`."""
 
     connect: ConnectionRequest | None = None
     release: Id | None = None
     """The id of a connection to tear down."""
     compute: PathRequest | None = None
+    connect_in_parts: DemandRequest | None = unless_used()
+    """Try each mode's rate as the size of a part, and connect the cheapest parts that all fit."""
 
     @model_validator(mode="after")
     def _one_action(self) -> Self:
-        if (self.connect is None) + (self.release is None) + (self.compute is None) != 2:
-            refuse("connect", "give exactly one of connect, release and compute")
+        actions = self.connect, self.connect_in_parts, self.release, self.compute
+        if sum(action is not None for action in actions) != 1:
+            refuse("connect", "give exactly one of connect, connect_in_parts, release and compute")
         return self
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from lbag_client.wire.base import Reply
+from lbag_client.wire.base import Reply, unless_used
 from lbag_client.wire.path import Path
 from lbag_client.wire.spectrum import Grid
 from lbag_client.wire.state import Connection, Lightpath, Link, Node
@@ -102,6 +102,8 @@ class OperationResult(Reply):
 
     status: int = Field(examples=[201])
     connection: Connection | None = None
+    parts: list[Connection] | None = unless_used()
+    """For `connect_in_parts`: the connections that carry the demand."""
     computed: ComputedPath | None = None
     problem: Problem | None = None
 

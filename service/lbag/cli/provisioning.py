@@ -13,11 +13,13 @@ from lbag.cli.options.demands import DemandLoader
 from lbag.cli.output import note, print_json
 from lbag.cli.progress import showing_progress
 from lbag.cli.tables import print_table
+from lbag.engine.parts import splits_of
 from lbag.formats.csv_output import writing_table
-from lbag.formats.demands.loading import Demand
+from lbag.formats.demands.demand import Demand
 from lbag.formats.networks.loading import LoadedNetwork
 from lbag_client import Blocked, Client, Conflict, InvalidRequest
-from lbag_client.wire.changes import MAX_OPERATIONS
+from lbag_client.models import NetworkDocument
+from lbag_client.wire.changes import MAX_PARTS
 
 
 @dataclass
@@ -50,7 +52,7 @@ def provision(
         write = stack.enter_context(writing_table(output, header)) if output else lambda _: None
         show = stack.enter_context(showing_progress(len(demands), "demands"))
         for demand, id in zip(demands, _ids(demands, prefix), strict=True):
-            results.append(_connect(client, demand, id, network.capacity, request))
+            results.append(_connect(client, demand, id, network, request))
             write(astuple(results[-1]))
             show(len(results), "")
     if json:
@@ -73,24 +75,29 @@ def _ids(demands: Sequence[Demand], prefix: str | None) -> Iterator[str]:
 
 
 def _connect(
-    client: Client, demand: Demand, id: str, capacity: int, options: Mapping[str, Any]
+    client: Client, demand: Demand, id: str, network: NetworkDocument, options: Mapping[str, Any]
 ) -> _Result:
     """All the parts of a demand, or none."""
     result = _Result(id, demand.source, demand.destination, demand.bandwidth, demand.parts)
-    if demand.parts > MAX_OPERATIONS:
+    if demand.parts > MAX_PARTS:
         result.status, result.reason = "refused", "too_large"
-        result.detail = f"it would take more than {MAX_OPERATIONS:,} connections; see --demand-unit"
+        result.detail = f"it would take more than {MAX_PARTS:,} connections; see --demand-unit"
         return result
     request = {name: value for name, value in options.items() if value is not None}
     request |= {"source": demand.source, "destination": demand.destination}
     if demand.bidirectional:
         request["bidirectional"] = True
-    operations = [
-        {"connect": request | {"id": f"{id}/{n}" if demand.parts > 1 else id, "bandwidth": part}}
-        for n, part in enumerate(demand.split(capacity), 1)
-    ]
     try:
-        client.batch(operations, atomic=True)
+        if network.modes:
+            size = {"rate": demand.rate} if demand.rate else {"bandwidth": demand.bandwidth}
+            [done] = client.batch(
+                [{"connect_in_parts": request | size | {"id": id}}], atomic=True
+            ).results
+            result.parts = len(done.parts or ())
+        else:  # There is nothing to choose, so a service of any release can do it.
+            [split] = splits_of(network, demand.bandwidth)
+            parts = (request | {"id": name, "bandwidth": size} for name, size in split.named(id))
+            client.batch(({"connect": part} for part in parts), atomic=True)
     except Blocked as blocked:
         result.status, result.reason, result.detail = "blocked", blocked.reason, str(blocked)
     except (Conflict, InvalidRequest) as error:

@@ -80,7 +80,7 @@ class Defaults:
         if asked.constraints:
             constraints = Constraints(**dict(asked.constraints))
             options["constraints"] = None if constraints == UNCONSTRAINED else constraints
-        bandwidth = asked.bandwidth or _bandwidth_of(asked.rate or "", network)
+        bandwidth = asked.bandwidth or bandwidth_of(asked.rate or "", network)
         return Request(asked.source, asked.destination, bandwidth, **options)
 
 
@@ -104,7 +104,7 @@ def algorithm_named(name: str, k: int = CGSP.k, dpp: bool = CGSP.dpp) -> Algorit
     return CGSP(k, dpp) if name == CGSP.name else ALGORITHMS[name]()
 
 
-def _bandwidth_of(rate: str, network: models.NetworkDocument) -> int:
+def bandwidth_of(rate: str, network: models.NetworkDocument) -> int:
     units = units_for(rate, network.unit_gbps)
     if network.modes:
         gbps, fastest = gbps_of(rate) or Fraction(), max(network.modes, key=attrgetter("gbps"))

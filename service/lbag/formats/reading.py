@@ -82,6 +82,13 @@ class Notes:
     def add(self, remark: str, *things: str) -> None:
         self._things.setdefault(remark, []).extend(things)
 
+    def include(self, other: "Notes", file: str) -> None:
+        """Those on another file, which was read along with this one."""
+        if other._defaults:
+            self.assume(f"in {file}, {', '.join(other._defaults)}")
+        for remark, things in other._things.items():
+            self.add(f"in {file}, {remark}", *things)
+
     def lines(self) -> list[str]:
         defaults = [f"assumed: {'; '.join(self._defaults)}"] if self._defaults else []
         return defaults + [

@@ -7,10 +7,12 @@ import orjson
 
 from lbag.engine.connection import Connection
 from lbag.engine.journaled import JournaledEngine
+from lbag.engine.parts import connect_in_parts, splits_of
 from lbag.engine.records.views import View, describe_path
 from lbag.errors import Blocked
 from lbag.runtime.service import Service
 from lbag_client.models import ConnectionRequest, PathRequest
+from lbag_client.wire.changes import DemandRequest
 
 
 @dataclass
@@ -40,6 +42,26 @@ class Offers:
         if is_new := state.revision > revision:
             self.outcomes.append((request.bandwidth, None))
         return is_new, connection
+
+    def connect_in_parts(
+        self, engine: JournaledEngine, asked: DemandRequest, now: float
+    ) -> tuple[bool, list[Connection]]:
+        """Like `connect`. Only the outcome is counted, and none of the splits that were tried."""
+        network, revision = engine.state.network.document, engine.revision
+        one_unit = asked.model_copy(update={"bandwidth": 1, "rate": None})
+        request = self.service.defaults.resolve(one_unit, network)
+        modes = asked.constraints.modes if asked.constraints else None
+        splits = splits_of(network, asked.bandwidth or asked.rate or "", modes)
+        started = time.perf_counter()
+        try:
+            parts = connect_in_parts(engine, request, splits, asked.id, now)
+        except Blocked as blocked:
+            self.outcomes.append((splits[0].size, blocked.reason))
+            raise
+        finally:
+            self.service.metrics.compute_seconds.observe(time.perf_counter() - started)
+        self.outcomes += [(p.request.bandwidth, None) for p in parts if p.revision > revision]
+        return engine.revision > revision, parts
 
     def forget_the_carried(self) -> None:
         self.outcomes = [outcome for outcome in self.outcomes if outcome[1]]

@@ -6,6 +6,7 @@ from itertools import islice
 import pytest
 
 import lbag
+from lbag.engine.parts import splits_of
 from lbag_client.traffic import TrafficModel
 from tests.support.files import SAMPLES, demands_in, gnpy_workbook
 
@@ -90,7 +91,10 @@ def test_what_is_not_honored_is_reported(saved):
 def test_a_large_demand_is_split(amount, unit, parts, saved):
     [demand], _ = demands_in(saved(f"from,to,amount\nKöln,Oslo,{amount}"), unit=unit)
 
-    assert demand.split(16) == parts
+    assert [
+        size for _, size in splits_of(lbag.load_network("nsf"), demand.bandwidth)[0].named("")
+    ] == parts
+    assert demand.parts == len(parts)
 
 
 @pytest.mark.parametrize(

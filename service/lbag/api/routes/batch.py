@@ -60,6 +60,8 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
         for result in results:
             if "connection" in result:
                 result["connection"] = engine.json_of(result["connection"])
+            elif "parts" in result:
+                result["parts"] = list(map(engine.json_of, result["parts"]))
         return json_reply({"revision": engine.revision, "results": results})
 
     reply = await service.sequencer.write_as_of_arrival(
@@ -72,7 +74,9 @@ async def run_batch(request: Request, body: BatchRequest) -> Response:
 def _may_take_long(service: Service, batch: BatchRequest) -> bool:
     sequencer = service.sequencer
     return len(batch.operations) * len(sequencer.engine.state.network.bundles) > _QUICK_WORK or any(
-        op.compute or (op.connect and service.may_take_long(op.connect, sequencer))
+        op.compute
+        or op.connect_in_parts
+        or (op.connect and service.may_take_long(op.connect, sequencer))
         for op in batch.operations
     )
 
@@ -82,9 +86,12 @@ def _apply(engine: JournaledEngine, operation: Operation, offers: Offers, now: f
         if operation.connect:
             is_new, connection = offers.connect(engine, operation.connect, now)
             return {"status": 201 if is_new else 200, "connection": connection}
+        if operation.connect_in_parts:
+            is_new, parts = offers.connect_in_parts(engine, operation.connect_in_parts, now)
+            return {"status": 201 if is_new else 200, "parts": parts}
         if operation.compute:
             return {"status": 200, "computed": computed(offers.service, engine, operation.compute)}
-        assert operation.release, "validation requires one of the three"
+        assert operation.release, "validation requires one of the four"
         engine.release(operation.release, now=now)
     except LbagError as error:
         problem = problem_of(error)

@@ -24,6 +24,7 @@ from lbag.cli.options.traffic import (
     LOAD,
     REQUESTS,
     ReoptimizeEveryFlag,
+    RequirementFlags,
     SeedFlag,
     TrafficFlags,
     WarmupFlag,
@@ -53,6 +54,7 @@ def simulate(
     warmup: WarmupFlag = 0,
     seed: SeedFlag = 0,
     traffic: TrafficFlags,
+    requirements: RequirementFlags,
     record: Annotated[Path | None, Option(help="Write the arrivals to this CSV file.")] = None,
     replay: Annotated[
         Path | None, Option(help="Take the arrivals from this file, not from --load.")
@@ -107,6 +109,7 @@ def simulate(
             warmup=warmup,
             reoptimize_every=reoptimize_every,
             progress=lambda done: show(done, ""),
+            **requirements,
             **routing,
         )
     if load and warmup < load and requests < 100 * load:

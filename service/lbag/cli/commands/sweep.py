@@ -14,7 +14,12 @@ from lbag.cli.options.common import JsonFlag, Workers, bad_values_as_input, comm
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NetworkFileFlagsWithoutWavelengths, NetworkFlag
 from lbag.cli.options.routing import K_HELP, AlphaFlag, DppFlag
-from lbag.cli.options.traffic import ReoptimizeEveryFlag, RequestsFlag, TrafficFlags
+from lbag.cli.options.traffic import (
+    ReoptimizeEveryFlag,
+    RequestsFlag,
+    RequirementFlags,
+    TrafficFlags,
+)
 from lbag.cli.output import print_json
 from lbag.cli.sweeping import Out, Scheduler, run_sweep, save_charts
 from lbag.cli.tables import print_table
@@ -102,6 +107,7 @@ def sweep(
         ),
     ] = None,
     traffic: TrafficFlags,
+    requirements: RequirementFlags,
     reoptimize_every: ReoptimizeEveryFlag = None,
     alpha: AlphaFlag = None,
     dpp: DppFlag = None,
@@ -151,6 +157,7 @@ def sweep(
             target_tbp,
             reoptimize_every,
             code_digest=code_digest,
+            **requirements,
         )
         for document, policy, algorithm, assignment, model, seed in grid
     ]

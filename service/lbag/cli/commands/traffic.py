@@ -16,6 +16,7 @@ from lbag.cli.options.traffic import (
     HoldingSecondsFlag,
     LoadFlag,
     RequestsFlag,
+    RequirementFlags,
     SeedFlag,
     TrafficFlags,
     WarmupFlag,
@@ -38,6 +39,7 @@ def traffic(
     warmup: WarmupFlag = 0,
     seed: SeedFlag = 0,
     traffic: TrafficFlags,
+    requirements: RequirementFlags,
     holding_seconds: HoldingSecondsFlag = None,
     routing: RoutingFlags,
     service: ServiceFlags,
@@ -61,6 +63,7 @@ def traffic(
             holding_seconds=holding_seconds,
             stop=stop,
             progress=lambda n, tbp: show(n, f"TBP {tbp:.2%}" if n > warmup else "warming up"),
+            **requirements,
             **routing,
         )
     if report.interrupted:

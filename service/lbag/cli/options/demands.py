@@ -9,7 +9,7 @@ from lbag.cli.options.reading import TextFlags, file_flag, print_notes
 from lbag.formats.reading import DemandReading, DemandUnit, Reading
 
 if TYPE_CHECKING:
-    from lbag.formats.demands.loading import Demand
+    from lbag.formats.demands.demand import Demand
     from lbag.formats.networks.loading import LoadedNetwork
 
 
@@ -31,10 +31,15 @@ class DemandLoader:
 
 def _demand_loader(
     text: TextFlags,
-    demand_unit: Annotated[DemandUnit | None, file_flag("Of amounts that name none.")] = None,
-    demand_sheet: Annotated[str | None, file_flag("The sheet or layer of demands.")] = None,
+    demand_unit: Annotated[
+        DemandUnit | None, file_flag("The unit of amounts for which the file gives none.")
+    ] = None,
+    demand_sheet: Annotated[
+        str | None, file_flag("Which sheet or layer holds the demands.")
+    ] = None,
     demand_columns: Annotated[
-        str | None, file_flag("A list's columns, like source,destination,gbps.")
+        str | None,
+        file_flag("What the columns of demands are, in order, like source,destination,gbps."),
     ] = None,
     both_ways: Annotated[
         bool, file_flag("Make every demand bidirectional.", "--both-ways")

@@ -8,7 +8,7 @@ from typer import Option
 from lbag.cli.options.common import comma_separated
 from lbag.cli.options.groups import Group, panel
 from lbag.cli.options.reading import TextFlags, file_flag, print_notes
-from lbag.formats.networks.equipment import Equipment
+from lbag.formats.networks.equipment import Equipment, GridName
 from lbag.formats.networks.loading import LoadedNetwork, read_network
 from lbag.formats.reading import Coordinates, LengthUnit, Reading
 
@@ -20,19 +20,31 @@ _equipment_flag = panel("Equipment, in place of the network's own")
 def _network_reading(
     text: TextFlags,
     directed: Annotated[
-        bool | None, file_flag("Whether each link is one direction.", "--directed/--undirected")
+        bool | None,
+        file_flag(
+            "Whether each entry in the file is one direction, or a two-way link.",
+            "--directed/--undirected",
+        ),
     ] = None,
-    coordinates: Annotated[Coordinates | None, file_flag("What x and y are.")] = None,
+    coordinates: Annotated[
+        Coordinates | None,
+        file_flag("Whether a node's x and y are a place on the globe or in a drawing."),
+    ] = None,
     length_field: Annotated[str | None, file_flag("The field that holds a link's length.")] = None,
-    length_unit: Annotated[LengthUnit | None, file_flag("Of lengths that name none.")] = None,
+    length_unit: Annotated[
+        LengthUnit | None, file_flag("The unit of lengths for which the file gives none.")
+    ] = None,
     add_missing_nodes: Annotated[
-        bool, file_flag("Add nodes that only links name.", "--add-missing-nodes")
+        bool,
+        file_flag(
+            "Add any node that a link names but the list of nodes lacks.", "--add-missing-nodes"
+        ),
     ] = False,
     layer: Annotated[
-        str | None, file_flag("The layer or sheet of links.", "--layer", "--sheet")
+        str | None, file_flag("Which layer or sheet holds the links.", "--layer", "--sheet")
     ] = None,
     columns: Annotated[
-        str | None, file_flag("A list's columns, like source,target,length.")
+        str | None, file_flag("What the columns of links are, in order, like source,target,length.")
     ] = None,
 ) -> Reading:
     return replace(
@@ -63,15 +75,50 @@ class NetworkLoader:
 
 def _loader(
     *,
-    wavelengths: Annotated[int | None, _equipment_flag("A fiber.", min=1)] = None,
+    wavelengths: Annotated[
+        int | None,
+        _equipment_flag(
+            "How many wavelengths each fiber has. On a flex grid, how many slots.", min=1
+        ),
+    ] = None,
     reading: Annotated[Reading, Group(_network_reading)],
-    transceivers: Annotated[int | None, _equipment_flag("Pairs a node.", min=0)] = None,
-    fibers: Annotated[int | None, _equipment_flag("In each direction.", min=1)] = None,
-    capacity: Annotated[int | None, _equipment_flag("Units a wavelength.", min=1)] = None,
-    unit_gbps: Annotated[float | None, _equipment_flag("What a unit is.")] = None,
-    conversion: Annotated[str | None, _equipment_flag("none, full or limited:RANGE.")] = None,
+    transceivers: Annotated[
+        int | None, _equipment_flag("How many transceivers each node has.", min=0)
+    ] = None,
+    fibers: Annotated[
+        int | None, _equipment_flag("How many fibers each link has in each direction.", min=1)
+    ] = None,
+    capacity: Annotated[
+        int | None, _equipment_flag("How many grooming units one wavelength carries.", min=1)
+    ] = None,
+    unit_gbps: Annotated[
+        float | None, _equipment_flag("The size of one grooming unit, in Gb/s.")
+    ] = None,
+    conversion: Annotated[
+        str | None,
+        _equipment_flag("Whether nodes can change a wavelength: none, full or limited:RANGE."),
+    ] = None,
     converter: Annotated[
-        list[str] | None, _equipment_flag("Convert only here. Repeat it for more.", metavar="NODE")
+        list[str] | None,
+        _equipment_flag("Give --conversion only to this node. Repeat it for more.", metavar="NODE"),
+    ] = None,
+    duplex: Annotated[
+        bool, _equipment_flag("Make every lightpath and connection run both ways.", "--duplex")
+    ] = False,
+    grid: Annotated[
+        GridName | None,
+        _equipment_flag("Cut the C band into 40 channels, 96 channels, or 384 slots of 12.5 GHz."),
+    ] = None,
+    channel_rate: Annotated[
+        str | None, _equipment_flag("What one wavelength carries, like 100G.", metavar="RATE")
+    ] = None,
+    modes: Annotated[
+        str | None,
+        _equipment_flag(
+            "A file of transceiver modes, each with its rate, width and reach. "
+            "Or which of the network's modes to keep, like '100G,400G*'.",
+            metavar="FILE_OR_PATTERNS",
+        ),
     ] = None,
 ) -> NetworkLoader:
     equipment = Equipment(
@@ -82,6 +129,10 @@ def _loader(
         unit_gbps=unit_gbps,
         conversion=conversion,
         converters=converter or (),
+        duplex=duplex or None,
+        grid=grid,
+        channel_rate=channel_rate,
+        modes=modes,
     )
     return NetworkLoader(equipment, reading)
 

@@ -10,8 +10,13 @@ file_flag = panel("Where a file is unclear")
 
 
 def _text_reading(
-    decimal: Annotated[DecimalMark | None, file_flag("The decimal mark in a table.")] = None,
-    encoding: Annotated[str | None, file_flag("Like cp1250 or shift_jis.")] = None,
+    decimal: Annotated[
+        DecimalMark | None,
+        file_flag("Whether numbers are written like 1.5 (point) or 1,5 (comma)."),
+    ] = None,
+    encoding: Annotated[
+        str | None, file_flag("The file's text encoding, like cp1250 or shift_jis.")
+    ] = None,
 ) -> Reading:
     return Reading(decimal=decimal, encoding=encoding)
 

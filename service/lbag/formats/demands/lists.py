@@ -19,6 +19,8 @@ _GNPY_COLUMNS = {
     **dict.fromkeys(("trxtype", "mode", "systemspacing", "systeminputpowerdbm"), OPTICAL_SETTINGS),
     "systemnbofchannels": OPTICAL_SETTINGS,
 }
+_COUNTS = """quantity qty count numberofcircuits numberofservices anzahl menge quantité cantidad
+    quantidade quantità aantal"""
 _WRITTEN_BY_CONVERT = ("parts", "unmet")
 
 DEMANDS = Kind(
@@ -27,6 +29,7 @@ DEMANDS = Kind(
     (
         BANDWIDTH,
         Column("id", words("id routeid demandid requestid circuitid serviceid circuit")),
+        Column("count", [_COUNTS], numeric=True),
         Column("bidirectional", ["bidirectional"]),
     ),
     ends=("source", "destination"),
@@ -47,6 +50,9 @@ def read(tables: list[Table], search: Search) -> Iterator[ListedDemand]:
         search.notes.assume(BOTH_WAYS)
     for entry in contents.entries:
         amount, unit = entry.raw["bandwidth"]
+        if (count := entry.count("count")) is not None:
+            search.notes.assume(f"each amount is multiplied by its {contents.headings['count']!r}")
+            amount *= count
         unmet = [
             _GNPY_COLUMNS.get(name, f"the column {name!r}")
             for name in map(plain_name, entry.labels)

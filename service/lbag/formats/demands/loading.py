@@ -3,12 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
+from lbag.engine.parts import splits_of
 from lbag.errors import InvalidInput, UnknownNode
 from lbag.formats.demands import lists
+from lbag.formats.demands.demand import Demand
+from lbag.formats.demands.opposites import without_opposites
 from lbag.formats.networks.loading import LoadedNetwork
 from lbag.formats.networks.names import as_id, node_ids
 from lbag.formats.networks.readers import gnpy, read_topology
@@ -27,26 +30,6 @@ from lbag.network.rates import exact_units, gbps_of
 from lbag_client.models import NetworkDocument
 
 _MAX_UNITS = 10**15
-
-
-@dataclass(frozen=True, slots=True)
-class Demand:
-    id: str | None
-    source: str
-    destination: str
-    bandwidth: int
-    """In grooming units, rounded up."""
-    bidirectional: bool
-    parts: int
-    """How many connections carry it: whole wavelengths, and then the rest."""
-    unmet: list[str]
-    """What else the file asks of it."""
-    weight: float
-    """The bandwidth before rounding: its share in a traffic matrix."""
-    where: str
-
-    def split(self, capacity: int) -> list[int]:
-        return [capacity] * (self.parts - 1) + [self.bandwidth - capacity * (self.parts - 1)]
 
 
 def read_demands(
@@ -81,6 +64,8 @@ def read_demands(
         _check_ids(demands)
         if not demands:
             raise InvalidInput("", "; ".join(["it has no demands", *notes.lines()]))
+    if document.duplex:
+        return demands if as_shares else without_opposites(demands, notes), notes.lines()
     ways = {(demand.source, demand.destination) for demand in demands}
     if not any(d.bidirectional or (d.destination, d.source) in ways for d in demands):
         notes.assume("each demand goes one way, though none has its reverse (--both-ways)")
@@ -170,18 +155,24 @@ def _sized(
     demand: ListedDemand, network: NetworkDocument, choices: DemandReading, notes: Notes
 ) -> Demand:
     unit, units = demand.unit or choices.unit, Fraction(f"{demand.amount:.15g}")
+    gbps = None
     if unit is None:
         notes.assume("amounts are in grooming units (--demand-unit)")
     elif unit == "wavelengths":
         units *= network.capacity
     elif unit in BITS_IN:
-        units = exact_units(units * BITS_IN[unit] / BITS_IN["gbps"], network.unit_gbps)
-    elif gbps := gbps_of(unit):
-        units *= exact_units(gbps, network.unit_gbps)
+        gbps = units * BITS_IN[unit] / BITS_IN["gbps"]
+        units = exact_units(gbps, network.unit_gbps)
+    elif each := gbps_of(unit):
+        gbps = units * each
+        units *= exact_units(each, network.unit_gbps)
     if units > _MAX_UNITS:
         raise InvalidInput(demand.where, f"the bandwidth {demand.amount:g} is too large")
     bandwidth, name = ceil(units), demand.id or demand.where
-    if bandwidth != units:
+    rate = _rate_for_modes(gbps, units, network) if gbps else None
+    if rate:
+        bandwidth = splits_of(network, rate)[0].bandwidth
+    if bandwidth > units:
         notes.add("demands rounded up to whole units", name)
     if bandwidth > network.capacity:
         notes.add(f"demands split, being more than a wavelength of {network.capacity} units", name)
@@ -195,7 +186,15 @@ def _sized(
         demand.unmet,
         float(units),
         demand.where,
+        rate,
     )
+
+
+def _rate_for_modes(gbps: Fraction, units: Fraction, network: NetworkDocument) -> str | None:
+    """None where only the units are exact, as for two ODU3s, which take fewer than their sum."""
+    rate = f"{float(gbps):.9f}".rstrip("0").rstrip(".") + "G"
+    is_exact = gbps_of(rate) == gbps and exact_units(gbps, network.unit_gbps) == units
+    return rate if network.modes and is_exact else None
 
 
 def _check_ids(demands: list[Demand]) -> None:

@@ -4,7 +4,7 @@ import re
 
 from lbag.formats.parsing.records import plain_name
 from lbag.formats.tables.kinds import Column, Quantity
-from lbag.formats.tables.words import BIT_RATE_UNITS, BITS_IN, spellings
+from lbag.formats.tables.words import BIT_RATE_UNITS, BITS_IN, BYTE_RATE, spellings
 from lbag.network.rates import gbps_of
 
 GNPY_BANDWIDTH = "pathbandwidth"
@@ -38,6 +38,7 @@ BANDWIDTH = Column(
     },
     sizes=BITS_IN,
     telling_units=BITS_IN,
+    false_units=BYTE_RATE,
     has_other_units=True,
     named_amount=_named_rate,
 )

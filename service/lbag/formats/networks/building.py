@@ -10,6 +10,7 @@ from lbag.errors import InvalidInput
 from lbag.formats.networks.directions import links_of
 from lbag.formats.networks.names import admit_undeclared, as_id, node_ids
 from lbag.formats.networks.topology import Edge, Site, Topology
+from lbag.formats.parsing.limits import LinkCount
 from lbag.formats.parsing.text import quoted
 from lbag.formats.reading import Notes, Reading
 from lbag_client.models import LinkSpec, NodeSpec
@@ -26,8 +27,9 @@ def build(topology: Topology, how: Reading, notes: Notes) -> tuple[dict[str, Any
             f"and the limits are {MAX_NODES:,} and {MAX_LINKS:,}",
         )
     ids = node_ids(sites, notes)
-    edges = []
+    edges, count = [], LinkCount()
     for edge in topology.edges:
+        count.add(edge.source, edge.target)
         if edge.source == edge.target:
             notes.add("links from a node to itself, dropped", ids[edge.source])
         else:

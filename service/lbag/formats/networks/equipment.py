@@ -3,14 +3,25 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from lbag.errors import InvalidInput, UnknownNode
-from lbag.formats.reading import Notes
+from lbag.formats.networks.modes import ModeSource, find_modes
+from lbag.formats.reading import Notes, Reading
 from lbag.network.network import near_names
+from lbag.network.rates import units_for
+from lbag_client.wire.spectrum import Grid
+
+GridName: TypeAlias = Literal["100ghz", "50ghz", "flex"]
 
 # The paper's NSF network has these.
 _WAVELENGTHS, _CAPACITY, _TRANSCEIVERS = 16, 16, 24
+_OTN_UNIT_GBPS = 1.25
+_C_BAND = {
+    "100ghz": (40, Grid(spacing_ghz=100, first_frequency_thz=192.1)),
+    "50ghz": (96, Grid(spacing_ghz=50, first_frequency_thz=191.35)),
+    "flex": (384, Grid(kind="flex", first_frequency_thz=191.3)),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +37,22 @@ class Equipment:
     """`none`, `full` or `limited:RANGE`."""
     converters: Sequence[str] = ()
     """The only nodes that get `conversion`. If there are none, all do."""
+    duplex: bool | None = None
+    """Whether every lightpath runs both ways. Opposite one-way links are then joined."""
+    grid: GridName | None = None
+    """The C band, in 40 channels, 96 channels or 384 slots, unless `wavelengths` is given."""
+    channel_rate: str | None = None
+    """What a wavelength carries, like `100G`. A unit is then 1.25 Gb/s."""
+    modes: ModeSource | None = None
+    """A file of modes, or patterns over the known ones. A unit is then 1.25 Gb/s, unless given."""
 
 
-def equip(document: dict[str, Any], given: Equipment, notes: Notes) -> None:
+def equip(document: dict[str, Any], given: Equipment, how: Reading, notes: Notes) -> None:
     nodes, links = _objects(document, "nodes"), _objects(document, "links")
+    if given.duplex is not None:
+        document["duplex"] = False  # Until `as_duplex` has joined the one-way links.
+    _set_grid(document, given, notes)
+    _set_rates(document, given, how, notes)
     for holders, field, value in (
         ([document], "wavelengths", given.wavelengths),
         ([document], "capacity", given.capacity),
@@ -43,7 +66,12 @@ def equip(document: dict[str, Any], given: Equipment, notes: Notes) -> None:
     _place_converters(nodes, given)
     for holders, field, default, remark in (
         ([document], "wavelengths", _WAVELENGTHS, "wavelengths a fiber (--wavelengths)"),
-        ([document], "capacity", _CAPACITY, "units a wavelength (--capacity)"),
+        (
+            [] if document.get("modes") else [document],
+            "capacity",
+            _CAPACITY,
+            "units a wavelength (--capacity)",
+        ),
         (nodes, "transmitters", _TRANSCEIVERS, "transceiver pairs a node (--transceivers)"),
         (nodes, "receivers", _TRANSCEIVERS, "transceiver pairs a node (--transceivers)"),
     ):
@@ -68,6 +96,53 @@ def _objects(document: dict[str, Any], field: str) -> list[dict[str, Any]]:
     """Whatever else is there is left for validation to refuse."""
     items = document.get(field)
     return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
+
+
+def _set_grid(document: dict[str, Any], given: Equipment, notes: Notes) -> None:
+    if given.grid is None:
+        return
+    if given.grid not in _C_BAND:
+        raise InvalidInput("--grid", f"{given.grid!r} is not 100ghz, 50ghz or flex")
+    count, grid = _C_BAND[given.grid]
+    is_reserving = any(link.get("reserved_wavelengths") for link in _objects(document, "links"))
+    if is_reserving and _grid_of(document) not in (None, grid):
+        notes.add("reserved wavelengths keep their numbers, so --grid moves their frequencies")
+    document["wavelengths"], document["grid"] = count, grid.model_dump()
+    if grid.kind == "flex" and not given.modes and not document.get("modes"):
+        notes.add("with no --modes, every lightpath takes just one slot of 12.5 GHz")
+
+
+def _grid_of(document: dict[str, Any]) -> Grid | None:
+    return Grid.model_validate(document["grid"]) if document.get("grid") else None
+
+
+def _set_rates(document: dict[str, Any], given: Equipment, how: Reading, notes: Notes) -> None:
+    own_modes = _objects(document, "modes")
+    rivals = {
+        "--capacity": given.capacity is not None,
+        "--channel-rate": given.channel_rate is not None,
+        "--modes" if given.modes else "the network's list of modes": given.modes or own_modes,
+    }
+    if (named := [name for name, is_given in rivals.items() if is_given])[1:]:
+        raise InvalidInput(
+            named[0], f"it cannot go with {named[1]}, since both say what a lightpath carries"
+        )
+    if given.channel_rate is not None:
+        if given.unit_gbps not in (None, _OTN_UNIT_GBPS):
+            raise InvalidInput(
+                "--unit-gbps", "--channel-rate makes a unit 1.25 Gb/s; for another, use --capacity"
+            )
+        try:
+            document["capacity"] = units_for(given.channel_rate, _OTN_UNIT_GBPS)
+        except InvalidInput as error:
+            raise InvalidInput("--channel-rate", error.errors[0][1]) from None
+        document["unit_gbps"] = _OTN_UNIT_GBPS
+    if given.modes is not None:
+        grid = _grid_of(document)
+        document["modes"] = find_modes(given.modes, own_modes, grid, how, notes)
+        document["unit_gbps"] = _OTN_UNIT_GBPS
+        if not grid:
+            notes.assume("the modes are on no grid, so wavelengths have no frequencies (--grid)")
 
 
 def _place_converters(nodes: list[dict[str, Any]], given: Equipment) -> None:

@@ -1,9 +1,19 @@
-"""The words of the tables that describe a network: its links, and its sites."""
+"""The words of the tables that describe a network: its links, its sites and its modes."""
 
 from lbag.formats.networks.lengths import LENGTH, NOT_LENGTHS
 from lbag.formats.parsing.limits import EDGES
-from lbag.formats.tables.kinds import Column, Kind
-from lbag.formats.tables.words import words
+from lbag.formats.tables.kinds import Column, Kind, Quantity
+from lbag.formats.tables.words import (
+    BIT_RATE_UNITS,
+    BITS_IN,
+    BYTE_RATE,
+    KM_IN,
+    LENGTH_UNITS,
+    spellings,
+    words,
+)
+from lbag.network.rates import gbps_of
+from lbag_client.wire.spectrum import SLOT_GHZ
 
 _RISKS = "srlg srlgs srg riskgroup sharedriskgroup sharedrisklinkgroup duct conduit trench"
 _MORE_RISKS = "riskgroups ducts conduits leerrohr fourreau ducto duto cavidotto"
@@ -77,4 +87,56 @@ SITES = Kind(
         Column("conversion", ["conversion"]),
     ),
     sheet_words=["nodes sites locations pops knoten standorte nœuds nodos sitios nodi"],
+)
+
+
+def _named_rate(text: str) -> Quantity | None:
+    gbps = gbps_of(text) if len(text) < 40 else None
+    return Quantity(float(gbps), "gbps") if gbps else None
+
+
+MODES = Kind(
+    "modes",
+    "",
+    (
+        Column(
+            "rate",
+            [
+                """rate bitrate datarate linerate netrate clientrate payload datenrate débit tasa
+                velocidad velocità""",
+                "capacity speed throughput bandwidth+ kapazität capacité capacidad",
+            ],
+            required=True,
+            units=BIT_RATE_UNITS,
+            sizes=BITS_IN,
+            telling_units=BITS_IN,
+            false_units=BYTE_RATE,
+            named_amount=_named_rate,
+        ),
+        Column(
+            "width",
+            [
+                """width slotwidth channelwidth spectralwidth spectrum spacing channelspacing
+                minspacing breite kanalbreite largeur ancho anchura larghezza numberof+ num+""",
+                "bandwidth+",
+            ],
+            units=spellings(slots="slot fsu fsus frequencyslots", GHz=""),
+            sizes={"slots": SLOT_GHZ, "GHz": 1},
+        ),
+        Column(
+            "reach",
+            [
+                """reach maxreach maximumreach opticalreach range maxrange reichweite portée alcance
+                portata""",
+                "maxlength maximumlength maxdistance maximumdistance length distance",
+            ],
+            units=LENGTH_UNITS,
+            sizes=KM_IN,
+            telling_units=("km", "mi"),
+        ),
+        Column("id", ["id modeid", "mode modename modus modo", "name nom nombre nome profile"]),
+        Column("modulation", ["modulation modulationformat format"]),
+    ),
+    sheet_words=["modes modi modos", "transceivers transponders"],
+    sheet_option="",
 )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lbag.formats.networks.building import build
+from lbag.formats.networks.duplex import as_duplex
 from lbag.formats.networks.equipment import Equipment, equip, note_usual_defaults
 from lbag.formats.networks.names import admit_undeclared, as_id
 from lbag.formats.networks.readers import read_topology
@@ -17,6 +18,16 @@ from lbag.formats.parsing.text import blaming
 from lbag.formats.reading import Notes, Reading
 from lbag.network.summary import parts_of
 from lbag_client.models import NetworkDocument
+
+_EQUIPMENT_FIELDS = {
+    "wavelengths",
+    "capacity",
+    "unit_gbps",
+    "grid",
+    "max_reach_km",
+    "duplex",
+    "modes",
+}
 
 _log = logging.getLogger("lbag")
 
@@ -58,9 +69,11 @@ def read_network(source: str, equipment: Equipment, how: Reading) -> LoadedNetwo
             fields, aliases = build(topology, how, notes)
             named = source.removeprefix(TOPOHUB) if source.startswith(TOPOHUB) else topology.name
             fields["name"] = as_id(named) or as_id(Path(source).stem) or "network"
-            equip(fields, equipment, notes)
+            equip(fields, equipment, how, notes)
             note_usual_defaults(fields, notes)
             format, document = topology.format, NetworkDocument.model_validate(fields)
+        if equipment.duplex:
+            document = as_duplex(document, notes)
     if not document.links:
         notes.add("the network has no links")
     elif (parts := len(parts_of(document))) > 1:
@@ -74,7 +87,7 @@ def _is_our_own(parsed: Parsed) -> bool:
     if parsed.syntax not in ("json", "yaml") or not isinstance(tree, dict):
         return False
     first = nodes[0] if isinstance(nodes := tree.get("nodes"), list) and nodes else None
-    equipped = tree.keys() & {"wavelengths", "capacity", "unit_gbps", "grid", "max_reach_km"} or (
+    equipped = tree.keys() & _EQUIPMENT_FIELDS or (
         isinstance(first, dict) and "transmitters" in first
     )
     return bool(equipped) and not tree.keys() & {"graph", "directed", "elements", "edges"}
@@ -87,7 +100,7 @@ def _our_own(parsed: Parsed, equipment: Equipment, how: Reading, notes: Notes) -
     _add_missing_nodes(fields, how, notes)
     if (how.directed, how.coordinates, how.length_field, how.length_unit) != (None,) * 4:
         notes.add("a network document states its directions, coordinates and lengths itself")
-    equip(fields, equipment, notes)
+    equip(fields, equipment, how, notes)
     if parsed.syntax == "yaml":  # Its scalars are all text.
         return NetworkDocument.model_validate(fields)
     return NetworkDocument.model_validate_json(json.dumps(_with_whole_numbers(fields)), strict=True)

@@ -27,7 +27,9 @@ _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _XML = re.compile(r"\s*<[?!\w][^>,;]*(>|[\s=].*?>)(?![,;\t])", re.DOTALL)
 _GML = re.compile(r"^(?:[ \t]*(?:Creator|Version)\b.*?)?[ \t]*graph\s*\[", re.MULTILINE)
 _SNDLIB = re.compile(r"^[ \t]*(\?SNDlib|(NODES|DEMANDS)[ \t]*\()", re.MULTILINE)
-_YAML = re.compile(r"^(nodes|links|edges|elements|demands)[ \t]*:|^- +\w+[ \t]*:\s", re.MULTILINE)
+_YAML = re.compile(
+    r"^(nodes|links|edges|elements|demands|modes)[ \t]*:|^- +\w+[ \t]*:\s", re.MULTILINE
+)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lbag.errors import InvalidInput
-from lbag_client.wire.network import MAX_LINKS, MAX_NODES
+from lbag_client.wire.network import MAX_LINKS, MAX_MODES, MAX_NODES
 
 
 class Limit(NamedTuple):
@@ -21,6 +21,7 @@ _LARGEST = f"a network has at most {MAX_NODES:,} nodes and {MAX_LINKS:,} links"
 
 EDGES = Limit(2 * MAX_LINKS, "links, counting each direction", _LARGEST)
 NETWORK_ROWS = Limit(EDGES.most + 1_000, "rows", _LARGEST)  # With room for titles and totals.
+MODE_ENTRIES = Limit(MAX_MODES, "modes")
 DEMANDS = Limit(1_000_000, "demands")
 DEMAND_ROWS = Limit(500_000, "rows")
 CELLS = Limit(5_000_000, "cells")
@@ -37,6 +38,25 @@ LISTS = {
     **dict.fromkeys(("node", "nodes"), _NODE_ENTRIES),
     **dict.fromkeys(("elements", "connections"), _LINE_ENTRIES),
 }
+
+
+_NODES = Limit(MAX_NODES, "nodes", _LARGEST)
+_JOINED_PAIRS = Limit(MAX_LINKS, "links", _LARGEST)
+
+
+class LinkCount:
+    """Refuses a list of links as soon as it is sure not to fit, however its directions pair up."""
+
+    def __init__(self) -> None:
+        self._nodes: set[str] = set()
+        self._pairs: set[tuple[str, str]] = set()
+
+    def add(self, one: str, other: str) -> None:
+        self._nodes.update((one, other))
+        if one != other:
+            self._pairs.add((one, other) if one < other else (other, one))
+        _NODES.check(len(self._nodes))
+        _JOINED_PAIRS.check(len(self._pairs))
 
 
 def check_list(name: str, length: int) -> None:

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from collections.abc import Iterator
 from typing import Any, ClassVar
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl, Locator
@@ -11,11 +12,12 @@ import yaml
 from defusedxml import DefusedXmlException, sax
 
 from lbag.errors import InvalidInput
-from lbag.formats.parsing.limits import ELEMENTS, VALUES, YAML_VALUES, Limit, check_list
+from lbag.formats.parsing.limits import ELEMENTS, VALUES, YAML_VALUES, Limit, LinkCount, check_list
 from lbag.formats.parsing.records import MAX_DEPTH, Element, refuse_depth
-from lbag.formats.parsing.text import quoted
+from lbag.formats.parsing.text import quoted, tidy
 
 _MOST_REPEATED_VALUES = 1_000_000
+_USUAL_ENDS = (("source", "target"), ("src", "dst"), ("from", "to"), ("u", "v"))
 _XML_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 _GML_TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _GML_KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -86,7 +88,7 @@ def _check_yaml_size(text: str, most_rows: Limit) -> None:
     opened: list[tuple[str | None, int]] = []
     names, lengths = [""], [0]  # Of the collections that are open.
     repeated, key = 0, ""
-    for values, event in enumerate(yaml.parse(text, _TextLoader)):
+    for values, event in enumerate(_counting_links(yaml.parse(text, _TextLoader))):
         if isinstance(event, yaml.CollectionStartEvent):
             lengths[-1] += 1
             YAML_VALUES.check(values)
@@ -111,6 +113,27 @@ def _check_yaml_size(text: str, most_rows: Limit) -> None:
             repeated += sizes.get(event.anchor, 0)
             if repeated > _MOST_REPEATED_VALUES:
                 raise InvalidInput("", f"its aliases repeat over {_MOST_REPEATED_VALUES:,} values")
+
+
+def _counting_links(events: Iterator[yaml.Event]) -> Iterator[yaml.Event]:
+    """Those in the top `links` or `edges`. One whose ends are not plainly named is not counted."""
+    count, depth, section = LinkCount(), 0, ""
+    link: list[str] = []  # Keys and values in turn, with a blank for each that is no scalar.
+    for event in events:
+        yield event
+        if isinstance(event, yaml.NodeEvent):
+            text = event.value if isinstance(event, yaml.ScalarEvent) else ""
+            if depth == 1 and text:
+                section = text
+            elif depth == 3 and section in ("links", "edges"):
+                link.append(text)
+            depth += isinstance(event, yaml.CollectionStartEvent)
+        elif isinstance(event, yaml.CollectionEndEvent) and (depth := depth - 1) == 2:
+            fields, link = dict(zip(link[::2], link[1::2], strict=False)), []
+            for one, other in _USUAL_ENDS:
+                if fields.get(one) and fields.get(other):
+                    count.add(tidy(fields[one]), tidy(fields[other]))
+                    break
 
 
 class _XmlBuilder(ContentHandler):

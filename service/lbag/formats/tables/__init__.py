@@ -3,8 +3,8 @@
 A `Kind` is a table of words: the columns that are wanted, and what people call them. To read a new
 kind of table, write one, and pass it to `reader.read_table`:
 
-    MODES = Kind("modes", "--mode-columns", (
-        Column("id", ["mode name id"], required=True),
+    RADIOS = Kind("radios", "--radio-columns", (
+        Column("id", ["radio name id"], required=True),
         Column("reach", ["reach maxlength"], units=LENGTH_UNITS),
     ))
 

@@ -70,6 +70,8 @@ class AmountReader:
         column, text = self.column, str(cell)
         number, own_unit = number_and_unit(text) if column.units else (text, "")
         try:
+            if false_unit := column.false_unit_in(own_unit or unit):
+                raise ValueError(unknown_unit(text, false_unit, column))
             if plain_name(own_unit) not in column.units and not is_number(text):
                 if named := column.named_amount(text):
                     return named
@@ -93,6 +95,9 @@ def unit_of_remarks(column: Column, rows: Iterable[Row], table: Table, search: S
     """The unit that a title, a comment, a footnote or the sheet's name gives to all amounts."""
     texts = [table.sheet, *map(str, table.comments)]
     texts += [scalar_text(cell) for row in rows for cell in (*row.cells[:20], str(row))]
+    for text in texts if not search.unit_is_given else ():
+        if false_unit := column.false_unit_in(text):
+            raise InvalidInput("", unknown_unit(text, false_unit, column))
     units = {unit: unit for text in texts for unit in _units_in(text[:200], column)}
     if search.unit_is_given or not units:
         return ""

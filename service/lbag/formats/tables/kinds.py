@@ -45,6 +45,8 @@ class Column:
     """The rank of a heading that is only a unit."""
     telling_units: Collection[str] = ()
     """If no heading is known, one in such a unit will do."""
+    false_units: re.Pattern[str] | None = None
+    """Those that differ from one of its own only by case, and are never taken for it."""
     has_other_units: bool = False
     """Whether a column called Unit that has none of its units is about something else."""
     named_amount: Callable[[str], Quantity | None] = lambda text: None
@@ -71,7 +73,14 @@ class Column:
         return match.rank == len(self.words)
 
     def match(self, heading: str) -> Match | None:
-        return _match(self, heading[:200])
+        match = _match(self, heading[:200])
+        if match and (unit := self.false_unit_in(heading)):
+            return match._replace(unit=unit)
+        return match
+
+    def false_unit_in(self, text: str) -> str:
+        found = self.false_units and self.false_units.search(text[:200])
+        return found[0] if found else ""
 
     def unit_in(self, heading: str) -> str:
         """The unit in a heading's brackets or its last word. `dB/km` and `100 m` are none."""
@@ -145,6 +154,8 @@ class Search:
     """Those that the user has named, by role."""
     unit_is_given: bool = False
     """Whether the user has named the unit of amounts that have none."""
+    count_ends: Callable[[str, str], None] | None = None
+    """Is told the two nodes of each row before any amount is read, and may refuse the list."""
 
 
 class Entry(Record):

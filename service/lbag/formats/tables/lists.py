@@ -110,7 +110,8 @@ def _usual_headings(body: list[Row], search: Search, where: str) -> list[str]:
     kind, first = search.kind, body[0]
     if not kind.ends or not kind.matrix_of:
         wanted = ", ".join(column.role for column in kind.columns if column.required)
-        raise InvalidInput(where, f"no header names the columns {wanted}; see {kind.option}")
+        advice = f"see {kind.option}" if kind.option else "put a row of headings at the top"
+        raise InvalidInput(where, f"no header names the columns {wanted}; {advice}")
     usual = [*kind.ends, kind.matrix_of.role]
     sources, targets = ([row.text(index) for row in body] for index in (0, 1))
     is_one_name_each = (
@@ -149,6 +150,9 @@ def _entries(
         if column.units or column.numeric
     }
     ends = dict(zip(search.kind.ends or (), _node_names(rows, roles.ends, search), strict=True))
+    if search.count_ends:
+        for pair in filter(all, zip(*ends.values(), strict=True)):
+            search.count_ends(*pair)
     for index, row in enumerate(rows):
         where = table.where(row)
         if table.separator and row.cells[width:] and not starts_a_comment(row.text(width)):

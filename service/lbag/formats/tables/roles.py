@@ -58,11 +58,8 @@ def find_roles(headings: Sequence[str], rows: list[Row], search: Search, where: 
             places = _chosen(column, places, headings, rows, search, where)
         if not places:
             if column.required:
-                raise InvalidInput(
-                    where,
-                    f"it has no {column.role}; "
-                    f"if a column holds it, name them all with {kind.option}",
-                )
+                fix = f"name them all with {kind.option}" if kind.option else "give it that heading"
+                raise InvalidInput(where, f"it has no {column.role}; if a column holds it, {fix}")
             continue
         roles.places[column] = places
         if not column.shared:

@@ -50,6 +50,7 @@ def find_sheet(tables: Sequence[Table], search: Search) -> Table:
             "",
             f"it has no {kind.name} in its sheets {names}; {kind.sheet_option} names one to read",
         )
+    option = kind.sheet_option
     sheet = settle(
         {repr(table.sheet): table for table in likely or sheets},
         lambda table: not table.hidden,
@@ -60,9 +61,11 @@ def find_sheet(tables: Sequence[Table], search: Search) -> Table:
         lambda table: any(row.cells[1:] for row in table.rows),
         same=lambda one, other: one.rows == other.rows,
         doubt=f"the {kind.name} may be in sheet",
-        advice=f"say which with {kind.sheet_option}",
+        advice=f"say which with {option}" if option else f"call one of them {kind.name.title()}",
     )
-    search.notes.assume(f"the {kind.name} are in sheet {sheet.sheet!r} ({kind.sheet_option})")
+    search.notes.assume(
+        f"the {kind.name} are in sheet {sheet.sheet!r}" + f" ({option})" * bool(option)
+    )
     return sheet
 
 

@@ -1,5 +1,7 @@
 """The words that all kinds of table use. Case, accents and punctuation do not count."""
 
+import re
+
 from lbag.formats.parsing.records import plain_name
 
 
@@ -43,6 +45,7 @@ OTHER_NOUNS = words("""
 
 TOTALS = words("""
     total totals subtotal grandtotal sum sums overall average mean count σ summe gesamt
+    max maximum min minimum median
     gesamtsumme gesamtlänge gesamtergebnis zwischensumme insgesamt totaal somme totaux soustotal
     suma soma totale somma totalt summa ialt yhteensä razem ogółem celkem összesen toplam итого
     всего сумма 合计 总计 合計 小计 합계
@@ -75,4 +78,6 @@ BIT_RATE_UNITS = spellings(
     kbps="kb/s kbit/s kbit",
     bps="bit/s",
 )
+# Only here does case count: GB/s is eight times Gb/s, or else a slip for it.
+BYTE_RATE = re.compile(r"(?<![A-Za-z])[kKMGT]i?B(?:/s|ps|yte)[a-z/]*")
 BITS_IN = {"gbps": 10**9, "mbps": 10**6, "tbps": 10**12, "kbps": 10**3, "bps": 1}

@@ -12,6 +12,7 @@ from lbag.formats.networks.lengths import in_km, length_km
 from lbag.formats.networks.names import admit_undeclared
 from lbag.formats.networks.readers.attributes import edge_of, site_of
 from lbag.formats.networks.topology import Edge, Site, Topology
+from lbag.formats.parsing.limits import LinkCount
 from lbag.formats.parsing.records import Record
 from lbag.formats.parsing.tables import Table, table_of_objects
 from lbag.formats.parsing.text import quoted
@@ -36,7 +37,7 @@ def read(tables: list[Table], how: Reading, notes: Notes) -> Topology:
     counts, links = _without_counts(sheet, search)
     if links.separator == " " and links.rows and str(links.rows[0].cells[-1]).endswith("}"):
         links = table_of_objects(_networkx_rows(links))
-    topology = _topology(read_table(links, search), how, notes)
+    topology = _topology(read_table(links, replace(search, count_ends=LinkCount().add)), how, notes)
     nodes, edges = len(topology.sites), len(topology.edges)
     if counts and counts[0] != nodes:
         notes.add(f"it says that it has {counts[0]} nodes, but lists {nodes}")

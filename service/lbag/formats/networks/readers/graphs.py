@@ -127,8 +127,16 @@ def _read(
             max_reach_km=graph.number("maxreachkm"),
             lightpath_delay_ms=graph.number("lightpathdelayms"),
             grid=nested(graph, "grid"),
+            duplex=graph.flag("duplex"),
+            modes=_modes(graph),
         )
     return topology
+
+
+def _modes(graph: Record) -> object:
+    """A list, which GraphML holds as JSON text."""
+    modes = nested(graph, "modes")
+    return graph.values("modes") if isinstance(modes, dict) else modes
 
 
 def _demands(by_source: Record) -> Iterator[ListedDemand]:
