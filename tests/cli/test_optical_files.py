@@ -149,3 +149,13 @@ def test_a_rate_that_no_mode_carries_is_named(lbag):
 
     assert status == 1
     assert "--rates: no mode carries '800G'" in errors
+
+
+def test_the_emulator_takes_rates_by_name(lbag):
+    lbag("network", "apply", *FLEX)
+
+    status, output, _ = lbag(
+        "emulator", "--load", 5, "--requests", 20, "--rates", "100GE,400GE", "--json"
+    )
+
+    assert (status, json.loads(output)["faults"]) == (0, [])

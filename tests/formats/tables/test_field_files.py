@@ -1,26 +1,12 @@
 """Small files as people in the field write them, each with the links or demands that it means."""
 
-from io import BytesIO
-
-import openpyxl
 import pytest
 
 import lbag
 from lbag.formats.demands.loading import read_demands
 from lbag.formats.networks.loading import read_network
 from lbag.formats.reading import DemandReading
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(data := BytesIO())
-    return data.getvalue()
-
+from tests.support.files import workbook
 
 RING = {("Gent", "Namur", 120), ("Namur", "Spa", 75.5), ("Gent", "Spa", 190)}
 
