@@ -59,6 +59,8 @@ class Blocked(Conflict):
         self.reason = problem.reason or "unknown"
         self.nodes = problem.nodes
         self.links = problem.links
+        self.candidate = problem.candidate
+        self.lacking_db = problem.lacking_db
 
 
 class StalePath(Conflict):

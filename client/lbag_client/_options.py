@@ -29,6 +29,7 @@ class LightpathFilters(TypedDict, total=False):
     destination: str | None
     link: str | None
     min_free: int | None
+    below_margin: bool | None
 
 
 class LinkFilters(TypedDict, total=False):

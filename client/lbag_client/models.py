@@ -3,6 +3,7 @@
 from lbag_client.wire.changes import Operation, Status
 from lbag_client.wire.network import Conversion, LinkSpec, NetworkDocument, NodeSpec
 from lbag_client.wire.path import Hop, OneWayPath, Path, Segment
+from lbag_client.wire.quality import LinkQuality, NetworkQuality, Penalties
 from lbag_client.wire.replies import (
     BatchResult,
     ComputedPath,
@@ -54,9 +55,11 @@ __all__ = [
     "Hop",
     "Lightpath",
     "Link",
+    "LinkQuality",
     "LinkSpec",
     "ModeSpec",
     "NetworkDocument",
+    "NetworkQuality",
     "Node",
     "NodeSpec",
     "OneWayPath",
@@ -65,6 +68,7 @@ __all__ = [
     "Outcome",
     "Path",
     "PathRequest",
+    "Penalties",
     "PolicyName",
     "Problem",
     "Protection",

@@ -92,6 +92,10 @@ class Blocked(LbagError):
     """The network cannot carry a request now. `nodes` and `links` are the ids to blame."""
 
     code = "blocked"
+    candidate: Any = None
+    """With the reason `signal_quality`: the `Path` that comes closest to working."""
+    lacking_db: float | None = None
+    """What that path's worst lightpath lacks, unless it is beyond a penalty table."""
 
     def __init__(
         self, reason: str, message: str, nodes: Sequence[str] = (), links: Sequence[str] = ()

@@ -18,7 +18,13 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_link, describe_node, describe_outcomes
 from lbag.store.rows import Delta
 from lbag.store.store import Store
-from tests.support.networks import flex_network, random_network, random_request, risky_network
+from tests.support.networks import (
+    flex_network,
+    noisy_network,
+    random_network,
+    random_request,
+    risky_network,
+)
 from tests.support.oracle import as_json, audit_engine
 from tests.support.servers import new_state
 
@@ -65,7 +71,7 @@ class Pce(RuleBasedStateMachine):
                 random_network(random, most_nodes=5),
                 risky_network(random),
                 flex_network(random, duplex=random.random() < 0.7),
-                flex_network(random, duplex=True),
+                noisy_network(random, duplex=True),
             ]
         )
         self.folder = TemporaryDirectory()
@@ -132,7 +138,8 @@ class Pce(RuleBasedStateMachine):
         mends = any(
             c["request"]["protection"] != "none" and not c["backup"] for c in before["connections"]
         )
-        assert drain or mends or result.freed_lightpaths >= 0
+        rescues = any(lightpath.get("below_margin") for lightpath in before["lightpaths"])
+        assert drain or mends or rescues or result.freed_lightpaths >= 0
         assert all(engine.connections[c["id"]].path for c in before["connections"] if c["path"])
 
     @rule(random=randoms, options=options | requirements)
@@ -158,6 +165,10 @@ class Pce(RuleBasedStateMachine):
     @rule(random=randoms)
     def confirm(self, random):
         id = random.choice(sorted(self.deadlines))
+        if any(s.lightpath.below_margin for s in self.engine.connections[id].unconfirmed):
+            with pytest.raises(lbag.StalePath):
+                self.engine.confirm(id)
+            return
         assert self.engine.confirm(id).state in ("active", "down")
         self.deadlines[id] = [self.deadlines[id][0], inf]
 
@@ -174,6 +185,8 @@ class Pce(RuleBasedStateMachine):
         random.choice(network.links).fibers = random.randint(1, 2)
         random.choice(network.links).reserved_wavelengths = [0][: random.randint(0, 1)]
         random.choice(network.nodes).transmitters = random.randint(0, 4)
+        if quality := random.choice(network.links).quality:
+            quality.gsnr_db -= 3
         network.capacity = random.randint(4, 6)
         with suppress(lbag.NetworkInUse):
             self.engine.replace_network(network)

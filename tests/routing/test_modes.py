@@ -1,51 +1,16 @@
 """Duplex lightpaths, modes and the flex grid, against brute force."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
-from random import Random
 
 import pytest
 
 import lbag
-from lbag import LR, Adaptive, Constraints, Engine, NetworkDocument, Request
-from tests.support.brute_force import BruteForce
-from tests.support.networks import converts, document, flex_network, only, random_request, stops
-from tests.support.oracle import as_json
+from lbag import Adaptive, Constraints, Engine, NetworkDocument, Request
+from tests.support.networks import converts, document, only, stops
+from tests.support.optical_cases import both_kinds, brute_force, loaded_cases, optimum
 from tests.support.requests import attempt, random_constraints
-
-WEIGHTS = (lambda link: 1), 0.5
-
-both_kinds = pytest.mark.parametrize("duplex", [False, True], ids=["one-way", "duplex"])
-
-
-def loaded_cases(count, duplex):
-    """Random networks in use, each with a request."""
-    for random in map(Random, range(count)):
-        engine = Engine(flex_network(random, duplex=duplex))
-        for _ in range(random.randint(0, 4)):
-            options = {"assignment": "random", "grooming": random.random() < 0.8}
-            with suppress(lbag.Blocked):
-                engine.connect(
-                    random_request(random, engine, policy=LR(random.choice([0, 5])), **options)
-                )
-        yield random, engine, random_request(random, engine, policy=LR(0.5))
-
-
-def brute_force(engine, request):
-    modes = request.constraints and request.constraints.modes
-    options = {"grooming": request.grooming, "modes": modes}
-    return BruteForce(as_json(engine), request.bandwidth, WEIGHTS, **options)
-
-
-def optimum(engine, request):
-    """Of the paths with up to six hops, or with as many as the engine's own answer has."""
-    most_hops = 6
-    with suppress(lbag.Blocked):
-        most_hops = max(most_hops, len(engine.compute(request).bundles))
-    ends, constraints = (request.source, request.destination), request.constraints or Constraints()
-    return brute_force(engine, request).optimum(*ends, constraints, most_hops)
 
 
 @both_kinds

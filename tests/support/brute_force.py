@@ -27,7 +27,7 @@ class Walk(NamedTuple):
 class BruteForce:
     """A link weighs its `weights` times the width of the mode."""
 
-    def __init__(self, state, bandwidth, weights, *, grooming=True, modes=None):
+    def __init__(self, state, bandwidth, weights, *, grooming=True, modes=None, leeway_db=0):
         self.network, (self.link_weight, self.own_weight) = state["network"], weights
         self.nodes = {node["id"]: node for node in self.network["nodes"]}
         self.links = {link["id"]: link for link in self.network["links"] if is_up(state, link)}
@@ -37,12 +37,12 @@ class BruteForce:
             for id, mode in oracle.modes(self.network).items()
             if mode["capacity"] >= bandwidth and (not modes or id in modes)
         }
-        self._assignable = {}
+        self._assignable, self._leeway_db = {}, leeway_db
         self.rides = [
             (hops, self.modes[lp.get("mode")])
             for lp in state["lightpaths"]
             if lp["free"] >= bandwidth and lp["state"] == "up" and lp.get("mode") in self.modes
-            if grooming and lp.get("grooming", True)
+            if grooming and lp.get("grooming", True) and not lp.get("below_margin")
             for hops in oracle.ways_to_ride(self.network, lp)
         ]
 
@@ -72,7 +72,7 @@ class BruteForce:
         at, so_far = walk.nodes[-1], ((mode["width"], hops),)
         if hops and not self._can_be_assigned(so_far):
             return
-        if hops and at not in walk.stops:
+        if hops and at not in walk.stops and self._works(mode["spec"], hops):
             taken = oracle.transceivers_for(self.network, walk.stops[-1], at)
             ended = walk._replace(
                 stops=(*walk.stops, at),
@@ -90,6 +90,12 @@ class BruteForce:
                 within_reach = further.km - lit_at_km <= mode["reach_km"]
                 if within_reach and not self._loops_in_vain(onward) and keep(further):
                     yield from self._optically(further, mode, onward, lit_at_km, destination, keep)
+
+    def _works(self, mode, hops):
+        if "required_osnr_db" not in mode:
+            return True
+        hops = [dict(zip(("link", "source", "target"), hop, strict=True)) for hop in hops]
+        return oracle.signal(self.network, mode, hops)[1] >= -self._leeway_db
 
     def _loops_in_vain(self, hops):
         """A lightpath gains nothing by coming back to a node, unless it has passed a converter."""

@@ -157,3 +157,38 @@ def flex_network(random, *, duplex):
     ]
     fields = document(links, wavelengths=slots, nodes=nodes)
     return NetworkDocument(**fields, unit_gbps=1, duplex=duplex, grid={"kind": "flex"}, modes=modes)
+
+
+def noisy_network(random, *, duplex):
+    """A flex network on which noise, CD, PMD, PDL and length each bind, and disagree on routes."""
+    fields = flex_network(random, duplex=duplex).model_dump()
+    ids = [mode["id"] for mode in fields["modes"]]
+
+    def figures():
+        return {
+            "gsnr_db": random.uniform(17, 26),
+            "mode_gsnr_db": {id: random.uniform(17, 26) for id in ids if random.random() < 0.5},
+            "cd_ps_nm": random.uniform(0, 4000),
+            "pmd_ps": random.uniform(0, 12),
+            "pdl_db": random.uniform(0, 2),
+        }
+
+    for link in fields["links"]:
+        link |= {"quality": figures(), "reverse_quality": random.choice([None, figures()])}
+    for node in random.sample(fields["nodes"], 3):
+        node |= {"transmitters": 4, "receivers": 4}
+    tables = {
+        "cd_ps_nm": [[-1000, 0], [2000, 0], [8000, 2]],
+        "pmd_ps": [[8, 0.2], [18, 2]],
+        "pdl_db": [[1, 0.5], [4, 2.5]],
+    }
+    for mode in (mode for mode in fields["modes"] if random.random() < 0.9):
+        mode |= {
+            "reach_km": random.choice([None, None, 5]),
+            "required_osnr_db": random.uniform(14, 19),
+            "tx_osnr_db": random.choice([None, 34]),
+            "baud_gbd": random.choice([None, 10 * mode["width"]]),
+            "penalties": {name: table for name, table in tables.items() if random.random() < 0.5},
+        }
+    shared = {"margin_db": 1, "add_drop_osnr_db": 33, "roadm_pmd_ps": 3, "roadm_pdl_db": 0.5}
+    return NetworkDocument(**fields | {"quality": random.choice([None, shared])})

@@ -3,9 +3,10 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import chain, pairwise, product
-from math import inf
+from math import hypot, inf, isclose, log10
 
 import networkx as nx
+import numpy
 
 # A cost is a multiple of 0.1, so these terms can only break ties, and in this order.
 NEW, STEP = Fraction(1, 10**4), Fraction(1, 10**8)
@@ -68,9 +69,38 @@ def modes(network):
             "capacity": int(Fraction(str(mode["gbps"])) / unit),
             "width": mode["width"],
             "reach_km": min(mode.get("reach_km") or inf, most_km),
+            "spec": mode,
         }
         for mode in network.get("modes") or ()
-    } or {None: {"capacity": network["capacity"], "width": 1, "reach_km": most_km}}
+    } or {None: {"capacity": network["capacity"], "width": 1, "reach_km": most_km, "spec": {}}}
+
+
+def signal(network, mode, hops):
+    """GSNR and what is to spare, in the worse direction. It follows the power from link to link."""
+    links, shared = {link["id"]: link for link in network["links"]}, network.get("quality") or {}
+    bandwidth = mode.get("baud_gbd", 12.5 * mode["width"]) / 12.5
+    results = []
+    for way in ways_to_ride(network, {"hops": hops}):
+        power, cd, pmd, pdl = 1, 0, shared.get("roadm_pmd_ps", 0), shared.get("roadm_pdl_db", 0)
+        for hop in way:
+            link = links[hop["link"]]
+            is_back = hop["source"] != link["source"]
+            figures = link.get("reverse_quality", link["quality"]) if is_back else link["quality"]
+            gsnr = 10 ** (figures.get("mode_gsnr_db", {}).get(mode["id"], figures["gsnr_db"]) / 10)
+            power *= gsnr / (gsnr + bandwidth)  # The share of the total that is still signal.
+            cd += figures["cd_ps_nm"]
+            pmd, pdl = hypot(pmd, figures["pmd_ps"]), hypot(pdl, figures["pdl_db"])
+        ends = [db for db in (shared.get("add_drop_osnr_db"), mode.get("tx_osnr_db")) if db]
+        gsnr_db = -10 * log10(
+            (1 - power) / power / bandwidth + sum(10 ** (-db / 10) for db in ends)
+        )
+        spare_db = gsnr_db - mode["required_osnr_db"] - shared.get("margin_db", 0)
+        for name, value in {"cd_ps_nm": cd, "pmd_ps": pmd, "pdl_db": pdl}.items():
+            if table := sorted(mode.get("penalties", {}).get(name, ())):
+                table = [[0, 0]] * (table[0][0] > 0) + table
+                spare_db -= numpy.interp(value, *zip(*table, strict=True), right=inf)
+        results.append((gsnr_db, spare_db))
+    return tuple(map(min, zip(*results, strict=True)))
 
 
 def backward(hops):
@@ -184,6 +214,11 @@ def audit(state):
             for *_, slot in channels(network, hop):
                 assert 0 <= slot < network["wavelengths"]
                 assert slot not in link["reserved_wavelengths"]
+        if "required_osnr_db" in mode["spec"]:
+            gsnr_db, spare_db = signal(network, mode["spec"], hops)
+            assert abs(lightpath["gsnr_db"] - gsnr_db) < 0.001
+            assert isclose(lightpath.get("spare_db", -inf), spare_db, abs_tol=0.001)
+            assert lightpath.get("below_margin", False) == (spare_db < 0)
         if mode["reach_km"] < inf:
             assert sum(links[hop["link"]]["length_km"] for hop in hops) <= mode["reach_km"] + 1e-9
         for before, after in chain(*map(pairwise, ways_to_ride(network, lightpath))):

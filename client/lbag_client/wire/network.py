@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from lbag_client.wire.base import MAX_ID_LENGTH, Id, Strict, refuse, unless_used
+from lbag_client.wire.quality import LinkQuality, NetworkQuality
 from lbag_client.wire.spectrum import MAX_WAVELENGTHS, Grid, ModeSpec
 
 MAX_NODES = 5_000
@@ -76,6 +77,16 @@ class LinkSpec(Strict):
         default_factory=list, max_length=MAX_WAVELENGTHS, fail_fast=True
     )
     """Never used, on any fiber or in either direction."""
+    quality: LinkQuality | None = unless_used()
+    """What it does to a signal from `source` to `target`."""
+    reverse_quality: LinkQuality | None = unless_used()
+    """The same for the way back, where that differs."""
+
+    @model_validator(mode="after")
+    def _reverse_quality_has_a_way(self) -> Self:
+        if self.reverse_quality and not (self.quality and self.bidirectional):
+            refuse("reverse_quality", "it goes with quality, on a link that runs both ways")
+        return self
 
 
 def _without_default(schema: dict[str, Any]) -> None:
@@ -116,6 +127,8 @@ class NetworkDocument(Strict):
     and a receiver at each end. Every connection is then two-way."""
     modes: list[ModeSpec] | None = unless_used(min_length=1, max_length=MAX_MODES, fail_fast=True)
     """What the transceivers can be set to."""
+    quality: NetworkQuality | None = unless_used()
+    """For the modes that have a `required_osnr_db`."""
     max_reach_km: float | None = Field(default=None, gt=0, le=1_000_000)
     """The longest lightpath. A longer route is regenerated at a node with free transceivers."""
     lightpath_delay_ms: float = Field(default=0.01, ge=0, le=1_000)
@@ -149,6 +162,7 @@ class NetworkDocument(Strict):
         self.links = _with_ids(self.links, _unique_ids("links", self.links))
         self._check_modes()
         self._check_reach()
+        self._check_quality()
         return self
 
     def _check_modes(self) -> None:
@@ -186,6 +200,20 @@ class NetworkDocument(Strict):
             for link in self.links:
                 if link.length_km is None and not placed >= {link.source, link.target}:
                     refuse(limited[0], f"it needs the length of link {link.id!r}")
+
+    def _check_quality(self) -> None:
+        ids = {mode.id for mode in self.modes or ()}
+        needy = [mode.id for mode in self.modes or () if mode.required_osnr_db is not None]
+        for index, link in enumerate(self.links):
+            if needy and not link.quality:
+                refuse(
+                    f"links[{index}].quality",
+                    f"link {link.id!r} needs it, since mode {needy[0]!r} has a required_osnr_db",
+                )
+            for field in ("quality", "reverse_quality") if link.quality else ():
+                if (way := getattr(link, field)) and (unknown := set(way.mode_gsnr_db or ()) - ids):
+                    at = f"links[{index}].{field}.mode_gsnr_db"
+                    refuse(at, f"there is no mode {min(unknown)!r}")
 
     def _check_wavelengths(self, field: str, wavelengths: list[int]) -> None:
         if wavelengths and (highest := max(wavelengths)) >= self.wavelengths:

@@ -62,6 +62,10 @@ class Segment(Returnable):
     destination: Id
     mode: Id | None = unless_used()
     """That of the lightpath, if the network has `modes`."""
+    gsnr_db: float | None = unless_used()
+    """If its mode has a `required_osnr_db`: before penalties and margin, in the worse direction."""
+    spare_db: float | None = unless_used()
+    """What is left after those. It is missing beyond one of the mode's penalty tables."""
     hops: list[Hop] = Field(min_length=1, fail_fast=True)
 
 

@@ -32,6 +32,10 @@ class Problem(Reply):
     """With `blocked`: the nodes to blame."""
     links: list[str] = Field(default_factory=list)
     """With `blocked` or `missing_length`: the links to blame."""
+    candidate: Path | None = unless_used()
+    """With the reason `signal_quality`: the path that comes closest to working."""
+    lacking_db: float | None = unless_used()
+    """What the worst lightpath of that candidate lacks, unless it is beyond a penalty table."""
     connections: list[str] = Field(default_factory=list)
     """With `network_in_use`: the connections that could not stay."""
     suggestions: list[str] = Field(default_factory=list)
@@ -237,6 +241,8 @@ class Event(Reply):
     """Like `link`: the one that failed or was repaired."""
     connections: list[Outcome] = Field(default_factory=list)
     """Those whose paths changed."""
+    below_margin: list[str] | None = unless_used()
+    """With `network.replaced`: the lightpaths that are below their margin, if there are any."""
     set_up: list[str] = Field(default_factory=list)
     """With `connections`: the lightpaths that were set up for them."""
     call: str | None = None

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from lbag_client.wire.base import Id, Strict, refuse, unless_used
+from lbag_client.wire.quality import Decibels, Penalties
 
 MAX_WAVELENGTHS = 1_024
 GRID_ANCHOR_GHZ = 193_100
@@ -52,6 +53,19 @@ class ModeSpec(Strict):
     """How many adjacent slots of one fiber it takes, with any guard band."""
     reach_km: float | None = unless_used(gt=0, le=1_000_000)
     """The longest lightpath. By default there is no limit."""
+    required_osnr_db: Decibels | None = unless_used()
+    """What its receiver needs, before penalties and margin. Every link then needs `quality`."""
+    tx_osnr_db: Decibels | None = unless_used()
+    """That of its transmitter. By default it adds no noise."""
+    baud_gbd: float | None = unless_used(ge=1, le=20_000)
+    """Its symbol rate. By default 12.5 times its width, which errs on the safe side."""
+    penalties: Penalties | None = unless_used()
+
+    @model_validator(mode="after")
+    def _penalties_count_against_something(self) -> Self:
+        if self.penalties and self.required_osnr_db is None:
+            refuse("required_osnr_db", "required with penalties")
+        return self
 
     def units(self, unit_gbps: float) -> int:
         """How many whole grooming units it carries."""

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 from lbag_client.wire.base import Id, Reply, unless_used
 from lbag_client.wire.network import Conversion, NetworkDocument
 from lbag_client.wire.path import EXAMPLE_PATH, Hop, Path
+from lbag_client.wire.quality import LinkQuality
 from lbag_client.wire.requests import ResolvedRequest
 
 _EXAMPLE_DEMAND = {"source": "Seattle", "destination": "Palo Alto", "bandwidth": 4}
@@ -78,6 +79,12 @@ class Lightpath(Reply):
     destination: str
     mode: str | None = unless_used()
     """If the network has `modes`."""
+    gsnr_db: float | None = unless_used()
+    """If its mode has a `required_osnr_db`: before penalties and margin, in the worse direction."""
+    spare_db: float | None = unless_used()
+    """What is left after those. It is missing beyond one of the mode's penalty tables."""
+    below_margin: bool = unless_used(False)
+    """The network's figures have become too poor for it. It takes no new connection."""
     hops: list[Hop]
     capacity: int
     free: int
@@ -114,6 +121,8 @@ class Link(Reply):
     bidirectional: bool
     srlgs: list[str]
     reserved_wavelengths: list[int]
+    quality: LinkQuality | None = unless_used()
+    reverse_quality: LinkQuality | None = unless_used()
     directions: list[Direction]
 
 

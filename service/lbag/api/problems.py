@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
 from lbag.api.replies import json_reply
-from lbag.engine.records.views import View
+from lbag.engine.records.views import View, describe_facts
 from lbag.errors import InvalidInput, LbagError
 
 MEDIA_TYPE = "application/problem+json"
@@ -44,7 +44,7 @@ _KINDS = {
     "blocked": _Kind(
         409,
         "The network cannot carry the request. `reason` is `no_route`, `search_limit`, "
-        "`budget_exhausted`, `no_disjoint_path`, `constraints`, `reach`, "
+        "`budget_exhausted`, `no_disjoint_path`, `constraints`, `reach`, `signal_quality`, "
         "`wavelength_continuity`, `fragmentation`, `transceivers` or `wavelengths`, and more may "
         "be added.",
         "no path from 'Seattle' to 'Princeton': no transmitter is free at 'Seattle'",
@@ -135,7 +135,7 @@ def problem(code: str, detail: str, facts: Mapping[str, Any] = {}) -> View:
 
 
 def problem_of(error: LbagError) -> View:
-    return problem(error.code, str(error), error.facts())
+    return problem(error.code, str(error), describe_facts(error))
 
 
 def problem_reply(body: View, headers: Mapping[str, str] | None = None) -> Response:

@@ -37,6 +37,7 @@ class Confirmed:
 class NetworkReplaced:
     document: NetworkDocument
     previous: tuple[Network, dict[str, Connection]]
+    below_margin: list[str]
 
 
 @dataclass(slots=True)

@@ -19,7 +19,7 @@ from lbag.engine.recovery import restoration
 from lbag.engine.recovery.reoptimization import Reoptimization, reoptimize
 from lbag.engine.recovery.rerouting import apart_from, rerouting
 from lbag.engine.state import State
-from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound
+from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound, StalePath
 from lbag.grooming.assignment import OwnAssignment
 from lbag.grooming.path import Path
 from lbag.grooming.policies import Policy
@@ -162,6 +162,11 @@ class Engine:
     def confirm(self, id: str) -> Connection:
         """Complete a reservation or a held move. Doing so twice is harmless."""
         state, connection = self._state, self._live(id)
+        for lightpath in filter(None, (segment.lightpath for segment in connection.unconfirmed)):
+            if lightpath.below_margin:
+                raise StalePath(
+                    f"lightpath {lightpath.id!r} has fallen below its margin, so it is not lit"
+                )
         if connection.pending_path:
             self._end_move(
                 connection.on(connection.pending_path, connection.backup), confirmed=True
@@ -227,9 +232,12 @@ class Engine:
             restoration.retry(self._state, avoid=frozenset(("link", id) for id in drain_links))
         return result
 
-    def replace_network(self, network: NetworkDocument) -> None:
-        """Keep every connection on its channels under a new document, or raise `NetworkInUse`."""
-        self._replace_network(_own_copy(network))
+    def replace_network(self, network: NetworkDocument) -> list[Lightpath]:
+        """Keep every connection on its channels under a new document, or raise `NetworkInUse`.
+
+        It gives the lightpaths that are now below their margin, which stay lit.
+        """
+        return self._replace_network(_own_copy(network))
 
     @contextmanager
     def atomic(self) -> Iterator[None]:
@@ -253,9 +261,10 @@ class Engine:
             return connection
         raise NotFound("connection", id)
 
-    def _replace_network(self, network: NetworkDocument) -> None:
+    def _replace_network(self, network: NetworkDocument) -> list[Lightpath]:
         self._state.replace(*moved_onto(network, self._state))
         restoration.go_on(self._state)
+        return self._state.network.below_margin()
 
     def _set_status(self, element: Link | Node, status: Status, dry_run: bool) -> Reaction:
         if status not in ("up", "down"):
@@ -275,6 +284,7 @@ class Engine:
             raise InvalidInput("backup", "it goes with a path, and protection 'dedicated'")
         avoid, checked = self._checked_constraints(request), None
         if path is not None:
+            request.check_on(self._state.network)
             checked, spare = checked_paths(self._state, request, path, backup)
             if spare or request.protection == "none":
                 return checked, spare
@@ -284,8 +294,8 @@ class Engine:
     def _checked_constraints(self, request: Request) -> Risks:
         """What `disjoint_from` rules out."""
         state, constraints = self._state, request.constraints
-        request.check_on(state.network)
         if constraints is not None:
+            request.check_on(state.network)
             if not isinstance(constraints, Constraints):
                 raise InvalidInput("constraints", f"must be Constraints(...), not {constraints!r}")
             constraints.check_on(

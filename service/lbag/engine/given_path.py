@@ -10,7 +10,7 @@ from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.weights import Weights, cost_of
-from lbag.network.admission import DoesNotFit, admit, hop_records, mode_named
+from lbag.network.admission import DoesNotFit, admit, fault_in_the_signal, hop_records, mode_named
 from lbag.network.lightpath import Hop, Lightpath, overlap
 from lbag.network.modes import Mode
 from lbag.network.network import Network
@@ -151,6 +151,8 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
         if mode.capacity < bandwidth:
             raise DoesNotFit(f"mode {mode.id!r} carries only {mode.capacity} units")
         segment = Segment(None, True, admit(network, hop_records(given.hops), mode), mode)
+        if fault := fault_in_the_signal(segment.hops, mode):
+            raise DoesNotFit(fault)
     else:
         lightpath = network.lightpath(lightpath_id)
         if lightpath is None:
@@ -163,6 +165,8 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
             raise DoesNotFit(f"lightpath {lightpath_id!r} has another mode")
         if not lightpath.grooming:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is another connection's alone")
+        if lightpath.below_margin:
+            raise DoesNotFit(f"lightpath {lightpath_id!r} is below its margin")
         if lightpath.pending:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:

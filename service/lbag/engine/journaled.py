@@ -11,6 +11,7 @@ from lbag.engine.engine import Engine
 from lbag.engine.records.views import as_json, describe_connection
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NotFound
+from lbag.network.lightpath import Lightpath
 from lbag_client.models import NetworkDocument
 from lbag_client.wire.changes import LinkChange
 
@@ -35,9 +36,9 @@ class JournaledEngine(Engine):
     def state(self) -> State:
         return self._state
 
-    def replace_network(self, network: NetworkDocument) -> None:
+    def replace_network(self, network: NetworkDocument) -> list[Lightpath]:
         # The service has only just validated the document, and no one else holds it.
-        self._replace_network(network)
+        return self._replace_network(network)
 
     def change_link(self, id: str, change: LinkChange) -> Reaction:
         """A cut comes before new reserved wavelengths and a repair after, so that they fit."""

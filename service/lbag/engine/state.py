@@ -139,7 +139,10 @@ class State:
 
     def replace(self, network: Network, connections: dict[str, Connection]) -> None:
         if self.journal is not None:
-            self.journal.append(NetworkReplaced(network.document, (self.network, self.connections)))
+            previous, failing = (self.network, self.connections), network.below_margin()
+            self.journal.append(
+                NetworkReplaced(network.document, previous, [lp.id for lp in failing])
+            )
         self._adopt(network, connections)
         self.revision += 1
 

@@ -4,6 +4,7 @@ Figure 6 allows for weights that follow the state, though the paper's own never 
 are the same for every network; docs/algorithms.md says how they were chosen.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import pow
@@ -11,6 +12,7 @@ from math import pow
 from lbag.grooming.lower_bounds import Bound, Bounds
 from lbag.grooming.policies import Policy
 from lbag.grooming.weights import NEW_LIGHTPATH, STEP, OnDemand, Weights, packed
+from lbag.network.distances import make_room_in
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.modes import Mode
@@ -140,30 +142,37 @@ class AdaptiveBounds(Bounds):
     The rest of a path is either all new, and pays the full price per hop, or it pays for a ride.
     """
 
-    def __init__(self, network: Network) -> None:
-        super().__init__(network, Weights(network, _Floor()))
-        self._floor = Bounds(network, self._weights)
-        self._all_new = Bounds(network, Weights(network, _FloorOfNew(_NEW_HOP)))
+    def __init__(self, network: Network, floor: Weights, width: int = 1) -> None:
+        super().__init__(network, floor, width)
+        self._all_new = Bounds(network, Weights(network, _FloorOfNew(_NEW_HOP)), width)
         cheapest_end = _transceiver_price(
             max(max(n.transmitters, n.receivers) for n in network.nodes)
         )
         self._ride = packed(_RIDE + _LEAST_SHARE * _HELD_TRANSCEIVER * 2 * cheapest_end)
         self._drop_and_ride = packed(cheapest_end) + self._ride
+        self._regenerating: dict[int, list[int]] = {}
 
-    def at_width(self, width: int) -> Bounds:
-        """A search that counts regenerations would count the ride twice."""
-        return self._floor.at_width(width)
+    def before_regenerations(self, destination: int) -> Sequence[int]:
+        """The change onto an existing lightpath is one of them, and must not count twice."""
+        if destination not in self._regenerating:
+            make_room_in(self._regenerating, len(self._departures))
+            _, physical = self._all_new._bound(destination)
+            ride = self._drop_and_ride - self.regeneration
+            self._regenerating[destination] = _lesser(
+                physical, self._distances.to(destination), ride
+            )
+        return self._regenerating[destination]
 
     def _bound(self, destination: int) -> Bound:
         distances = self._distances.to(destination)
         virtual, physical = self._all_new._bound(destination)
-        return (
-            [min(new, far + self._ride) for new, far in zip(virtual, distances, strict=True)],
-            [
-                min(new, far + self._drop_and_ride)
-                for new, far in zip(physical, distances, strict=True)
-            ],
+        return _lesser(virtual, distances, self._ride), _lesser(
+            physical, distances, self._drop_and_ride
         )
+
+
+def _lesser(all_new: Sequence[int], distances: Sequence[int], ride: int) -> list[int]:
+    return [min(new, far + ride) for new, far in zip(all_new, distances, strict=True)]
 
 
 _LEAST_RIDES = OnDemand(lambda hops: packed(_RIDE + _RIDDEN_HOP * hops))

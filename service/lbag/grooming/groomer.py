@@ -92,7 +92,8 @@ class Groomer:
 
     @cached_property
     def _adaptive(self) -> Pricing:
-        return AdaptiveWeights(self.network, Adaptive()), AdaptiveBounds(self.network)
+        floor, _ = self.pricing(Adaptive().lower_bound())
+        return AdaptiveWeights(self.network, Adaptive()), AdaptiveBounds(self.network, floor)
 
     @cached_property
     def _adaptive_without_grooming(self) -> Pricing:

@@ -36,8 +36,12 @@ class Bounds(dict[int, Bound]):
 
     def at_width(self, width: int) -> "Bounds":
         if width > 1 and width not in self._by_width:
-            self._by_width[width] = Bounds(self._network, self._weights, width)
+            self._by_width[width] = type(self)(self._network, self._weights, width)
         return self._by_width.get(width, self)
+
+    def before_regenerations(self, destination: int) -> Sequence[int]:
+        """The bound from physical nodes to which a count of `regeneration`s may be added."""
+        return self[destination][1]
 
     def __missing__(self, destination: int) -> Bound:
         make_room_in(self, len(self._departures))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Hop, Lightpath, mirrored
+from lbag.network.lightpath import Hop, Lightpath, mirrored, quality_of
 from lbag.network.modes import Mode
 
 
@@ -29,6 +29,15 @@ class Segment:
     @property
     def destination(self) -> str:
         return self.hops[-1].target
+
+    @property
+    def gsnr_db(self) -> float | None:
+        """Like `spare_db`, None unless its mode has a `required_osnr_db`."""
+        return quality.gsnr_db if (quality := quality_of(self.hops, self.mode)) else None
+
+    @property
+    def spare_db(self) -> float | None:
+        return quality.spare_db if (quality := quality_of(self.hops, self.mode)) else None
 
 
 @dataclass(slots=True)

@@ -5,6 +5,7 @@ It guards paths that callers pass in, stored state, and lightpaths moved to a ne
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import inf
 from typing import Protocol, TypeAlias
 
 from lbag.network.lightpath import Hop, overlap
@@ -44,7 +45,7 @@ def mode_named(network: Network, id: str | None) -> Mode:
 
 
 def admit(network: Network, records: Sequence[HopRecord], mode: Mode) -> tuple[Hop, ...]:
-    """The hops of a lightpath that could be set up now. Raises `DoesNotFit`."""
+    """The hops of a lightpath that has room, whatever its signal's quality. Raises `DoesNotFit`."""
     hops = tuple(_free_channel(network, *record, mode.width) for record in records)
     if not hops:
         raise DoesNotFit("a lightpath has no hops")
@@ -52,7 +53,7 @@ def admit(network: Network, records: Sequence[HopRecord], mode: Mode) -> tuple[H
         _check_passage(before, after)
     if overlap(hops):
         raise DoesNotFit("a lightpath takes the same wavelength of one fiber twice")
-    if not mode.reach.covers(hop.bundle for hop in hops):
+    if not network.reaches.within(mode.reach_km).covers(hop.bundle for hop in hops):
         limit = "max_reach_km" if mode.id is None else f"the reach of mode {mode.id!r}"
         raise DoesNotFit(f"a lightpath is longer than {limit}")
     source, destination = hops[0].bundle.source, hops[-1].bundle.target
@@ -62,6 +63,15 @@ def admit(network: Network, records: Sequence[HopRecord], mode: Mode) -> tuple[H
     if not destination.usable_receivers:
         raise DoesNotFit(f"node {destination.id!r} has no free {ends}")
     return hops
+
+
+def fault_in_the_signal(hops: Sequence[Hop], mode: Mode) -> str | None:
+    """For a lightpath that `admit` has accepted: why it would not work, if so."""
+    if not mode.signal or mode.reach.covers(route := [hop.bundle for hop in hops]):
+        return None
+    if (spare_db := mode.signal.quality(route).spare_db) == -inf:
+        return f"its CD, PMD or PDL is beyond what mode {mode.id!r} tolerates"
+    return f"its signal lacks {abs(spare_db):.2f} dB in mode {mode.id!r}"
 
 
 def _free_channel(

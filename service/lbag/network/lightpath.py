@@ -6,6 +6,7 @@ from typing import Any
 
 from lbag.network.equipment import Bundle, Link
 from lbag.network.modes import Mode
+from lbag.network.quality import Quality
 from lbag.network.wavelengths import run_of
 
 ID_PREFIX = "lp-"
@@ -71,6 +72,10 @@ def mirrored(hops: Sequence[Hop]) -> tuple[Hop, ...]:
     )
 
 
+def quality_of(hops: Sequence[Hop], mode: Mode) -> Quality | None:
+    return mode.signal.quality([hop.bundle for hop in hops]) if mode.signal else None
+
+
 def overlap(hops: Iterable[Hop]) -> Hop | None:
     """The first that needs a channel which an earlier one has."""
     taken: dict[tuple[Bundle, int], int] = {}
@@ -90,6 +95,7 @@ class Lightpath:
 
     __slots__ = (
         "_hops_back",
+        "below_margin",
         "capacity",
         "connections",
         "ends",
@@ -117,6 +123,7 @@ class Lightpath:
         self.mode = mode
         self.capacity = self.free = mode.capacity
         self.grooming = grooming  # False if it belongs to one connection alone.
+        self.below_margin = False  # It was lit before the network's figures got worse.
         self.pending = False  # The reservation that made it has yet to be confirmed.
         self.connections: set[str] = set()
         # The searches keep the last weight here, so that it goes when the lightpath does.
@@ -139,6 +146,15 @@ class Lightpath:
     def channels(self) -> int:
         """How many it takes, counted in each direction."""
         return sum([hop.width for hop in self.hops]) * (2 if self.hops[0].bundle.twin else 1)
+
+    @property
+    def gsnr_db(self) -> float | None:
+        """Like `spare_db`, None unless its mode has a `required_osnr_db`."""
+        return quality.gsnr_db if (quality := quality_of(self.hops, self.mode)) else None
+
+    @property
+    def spare_db(self) -> float | None:
+        return quality.spare_db if (quality := quality_of(self.hops, self.mode)) else None
 
     def hops_from(self, node: int) -> tuple[Hop, ...]:
         """In the direction of travel of a connection that boards at the node with this index."""

@@ -10,12 +10,12 @@ from rapidfuzz import fuzz, process
 
 from lbag.errors import UnknownNode
 from lbag.network.conversion import conversion_from
-from lbag.network.distances import Distances
 from lbag.network.equipment import Bundle, Link, Node, TransceiverPools
 from lbag.network.geography import great_circle_km
 from lbag.network.grid import Frequencies
 from lbag.network.lightpath import Lightpath, number_in
-from lbag.network.modes import Reach, modes_of, strain_of_length
+from lbag.network.modes import modes_of
+from lbag.network.reach import Reaches
 from lbag.network.wavelengths import WavelengthSet, first_n, highest, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
 
@@ -81,9 +81,8 @@ class Network:
         for spec in document.links:
             self._install(spec)
         self.unmeasured = [link for link in self.links.values() if link.length_km is None]
-        lengths = Distances(self.bundles_into, list(map(strain_of_length, self.bundles)))
-        self.any_reach = Reach(Distances(self.bundles_into, [0] * len(self.bundles)), 0)
-        self.modes = modes_of(document, lengths, self.any_reach)
+        self.reaches = Reaches(self.bundles, self.bundles_into)
+        self.modes = modes_of(document, self.reaches, self.bundles)
         self.mode_by_id = {mode.id: mode for mode in self.modes}
         self.is_flex = document.grid is not None and document.grid.kind == "flex"
         features = {
@@ -169,6 +168,10 @@ class Network:
                     frontier.append(bundle.target)
         return goal in reached
 
+    def below_margin(self) -> list[Lightpath]:
+        """Oldest first."""
+        return sorted((lp for lp in self.lightpaths.values() if lp.below_margin), key=_by_age)
+
     def lightpaths_over(self, links: Collection[Link]) -> set[Lightpath]:
         return {
             lp for lp in self.lightpaths.values() for hop in lp.hops if hop.bundle.link in links
@@ -224,7 +227,7 @@ class Network:
         lightpath.pending = pending
 
     def _boarding_points(self, lightpath: Lightpath) -> Sequence[int]:
-        if not lightpath.grooming:
+        if not lightpath.grooming or lightpath.below_margin:
             return ()
         return (lightpath.tail, lightpath.head) if self.duplex else (lightpath.tail,)
 

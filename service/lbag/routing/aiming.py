@@ -16,17 +16,24 @@ class Aim(NamedTuple):
     virtual: Sequence[int]
     physical: Sequence[Sequence[int]]
     """For each mode."""
+    regenerating: Sequence[int]
+    """In place of `physical`, for a lightpath that cannot reach. Its regenerations come on top."""
     regeneration: int
+    reaches_ahead: Sequence[int]
+    """How far each node is from the destination, if a lightpath covers `WHOLE_REACH` at most."""
 
 
-def aim_at_any_path(graph: AuxiliaryGraph, query: Query) -> Aim:
+def aim_at_any_path(network: Network, graph: AuxiliaryGraph, query: Query) -> Aim:
     """Any part of the rest of a path may be in the narrowest mode."""
+    modes, destination = graph.modes, query.destination
+    ahead = network.reaches.least_shares(tuple([mode.reach for mode in modes]))[destination]
     if query.bounds is None:
         virtual, physical = zero_bound(graph.node_count)
-        return Aim(virtual, [physical] * len(graph.modes), 0)
-    bounds = query.bounds.at_width(graph.modes[0].width)
-    virtual, physical = bounds[query.destination]
-    return Aim(virtual, [physical] * len(graph.modes), bounds.regeneration)
+        return Aim(virtual, [physical] * len(modes), physical, 0, ahead)
+    bounds = query.bounds.at_width(modes[0].width)
+    virtual, physical = bounds[destination]
+    regenerating = bounds.before_regenerations(destination)
+    return Aim(virtual, [physical] * len(modes), regenerating, bounds.regeneration, ahead)
 
 
 def aim_at_one_lightpath(network: Network, graph: AuxiliaryGraph, query: Query) -> Aim:
@@ -46,4 +53,5 @@ def aim_at_one_lightpath(network: Network, graph: AuxiliaryGraph, query: Query) 
         ahead = {w: [w // scale * distance + arrival for distance in distances] for w in widths}
     virtual = [UNREACHED] * graph.node_count
     virtual[destination] = 0
-    return Aim(virtual, [ahead[mode.width] for mode in graph.modes], UNREACHED)
+    nothing = [0] * graph.node_count
+    return Aim(virtual, [ahead[mode.width] for mode in graph.modes], nothing, UNREACHED, nothing)

@@ -24,15 +24,6 @@ class Budget:
         if self.left <= 0:
             raise GaveUp
 
-    @contextmanager
-    def keeping(self, steps: int) -> Iterator[None]:
-        """So many are put aside while the block runs."""
-        self.left -= steps
-        try:
-            yield
-        finally:
-            self.left += steps
-
 
 class Budgets:
     """Hands each request its budget. Requests that come together share what the hard ones need."""

@@ -7,8 +7,8 @@ from typing import Self
 
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path
-from lbag.network.modes import LENGTH_SLACK_KM
 from lbag.network.network import Network
+from lbag.network.reach import LENGTH_SLACK_KM
 from lbag_client.wire.requests import MAX_INCLUDED_NODES
 
 MS_PER_KM = 0.0049

@@ -2,14 +2,14 @@
 
 It is `Exact` with a physical layer for each mode. A label's wavelengths are the slots at which the
 mode fits on every link so far, and it also carries the strain of those links. It loses a slot only
-to a lighter label that is no more strained. So route, grooming, regeneration sites, modes and slots
-are all chosen at once.
+to a lighter label that is no more strained, in length, noise or anything else. So route, grooming,
+regeneration sites, modes and slots are all chosen at once.
 
 A label remembers nothing else of its past. Its route may therefore need one channel or transceiver
 twice, which is rare, and is left to the `constrained` search.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
@@ -18,11 +18,13 @@ from lbag.grooming.searches.base import Query, Trail, legs_of
 from lbag.grooming.weights import Weights
 from lbag.network.distances import UNREACHED
 from lbag.network.modes import Mode
+from lbag.network.reach import WHOLE_REACH
 from lbag.network.wavelengths import WavelengthSet
 from lbag.routing.aiming import Aim
 from lbag.routing.budget import Budget, GaveUp
 
 _STEPS_FOR_A_LABEL = 5
+_OVER_A_REACH = WHOLE_REACH + 1  # Each such stretch makes one regeneration unavoidable.
 
 
 class _Layer(NamedTuple):
@@ -30,12 +32,17 @@ class _Layer(NamedTuple):
     width: int
     strains: Sequence[int]
     limit: int
+    borrows: int
+    verdicts: Mapping[int, bool] | None
     strain_ahead: Sequence[int]
     weight_ahead: Sequence[int]
     unsettled: list[WavelengthSet]
-    """At each node, the slots that no label has settled with no strain at all."""
-    strained: dict[int, list[tuple[int, WavelengthSet]]]
-    """At each node, the strain and the slots of the other settled labels."""
+    """At each node, the slots that no label has settled, where strain makes no difference."""
+    strained: dict[int, list[tuple[int, int, WavelengthSet]]]
+    """Elsewhere, each settled label's strain, weight and slots.
+
+    One that was settled first can be the heavier, if it had fewer regenerations ahead of it.
+    """
 
 
 _Label: TypeAlias = tuple[int, int, int, int, _Layer | None, WavelengthSet, int, Trail]
@@ -68,24 +75,23 @@ def routes(
     weights, node_count = query.weights, graph.node_count
     bundles_from, extra_slot, stamp = weights.bundles_from, weights.extra_slot, weights.stamp
     converters, free_receivers = graph.converters, graph.free_receivers
-    (virtual_ahead, _, regeneration), least_ride = aim, weights.least_ride
+    virtual_ahead, _, regenerating_ahead, regeneration, reaches_ahead = aim
+    least_ride = weights.least_ride
     layers = [
         _Layer(
             mode,
             mode.width,
-            mode.reach.strain.lengths,
+            mode.reach.strains,
             mode.reach.limit,
-            mode.reach.strain[destination],
+            mode.reach.borrows,
+            mode.reach.verdicts,
+            mode.reach.main[destination],
             weight_ahead,
             [graph.spectrum] * node_count,
             {},
         )
         for mode, weight_ahead in zip(graph.modes, aim.physical, strict=True)
     ]
-    # What is too far for one lightpath needs a regeneration for each such stretch.
-    furthest = max(layers, key=lambda layer: layer.limit or UNREACHED)
-    stretch, stretch_ahead = furthest.limit or UNREACHED, furthest.strain_ahead
-
     best, best_on_the_last = [UNREACHED] * node_count, [UNREACHED] * node_count
     best[source] = order = 0
     ceiling = UNREACHED - 1
@@ -108,9 +114,9 @@ def routes(
                 continue
             for lightpath in graph.lightpaths_from[node]:
                 if lightpath.free >= bandwidth and weight < best[head := lightpath.ends ^ node]:
-                    ahead = virtual_ahead[head]
-                    if stretch_ahead[head] > stretch:
-                        ahead += (stretch_ahead[head] - 1) // stretch * regeneration
+                    ahead = (
+                        virtual_ahead[head] + reaches_ahead[head] // _OVER_A_REACH * regeneration
+                    )
                     if lightpath.weighed_by is not stamp:
                         if (
                             least_ride is not None
@@ -131,25 +137,40 @@ def routes(
                 for layer in layers:
                     total = weight + weights.mode(node, layer.mode)
                     estimate = total + layer.weight_ahead[node]
-                    if (beyond := layer.strain_ahead[node] - layer.limit) > 0:
-                        estimate += ((beyond - 1) // stretch + 1) * regeneration
+                    if layer.strain_ahead[node] > layer.limit:
+                        stops = reaches_ahead[node] // _OVER_A_REACH or 1
+                        estimate = total + regenerating_ahead[node] + stops * regeneration
                     if estimate <= ceiling:
                         order -= 1
                         label = estimate, order, total, node, layer, graph.spectrum, 0, trail
                         heappush(queue, label)
             continue
 
-        mode, width, strains, limit, strain_ahead, weight_ahead, unsettled, strained = layer
+        (
+            mode,
+            width,
+            strains,
+            limit,
+            borrows,
+            verdicts,
+            strain_ahead,
+            weight_ahead,
+            unsettled,
+            strained,
+        ) = layer
         slots &= unsettled[node]
-        if strain and node in strained:
-            for their_strain, theirs in strained[node]:
-                if their_strain <= strain:
-                    slots &= ~theirs
+        for other, its_weight, its_slots in strained.get(node, ()):
+            if (
+                other <= strain
+                and its_weight <= weight
+                and (strain | borrows) - other & borrows == borrows
+            ):
+                slots &= ~its_slots
         if not slots:
             continue
         has_arrived = node == destination and regeneration == UNREACHED
-        if strain and not has_arrived:
-            strained.setdefault(node, []).append((strain, slots))
+        if limit and not has_arrived:
+            strained.setdefault(node, []).append((strain, weight, slots))
         else:
             unsettled[node] ^= slots
 
@@ -163,9 +184,11 @@ def routes(
             on_the_last = free == 1 and graph.duplex
             kept = best_on_the_last if on_the_last else best
             if total < best[node] and total < kept[node]:
-                estimate = total + virtual_ahead[node]
-                if stretch_ahead[node] > stretch:
-                    estimate += (stretch_ahead[node] - 1) // stretch * regeneration
+                estimate = (
+                    total
+                    + virtual_ahead[node]
+                    + reaches_ahead[node] // _OVER_A_REACH * regeneration
+                )
                 if estimate <= ceiling:
                     kept[node] = total
                     order -= 1
@@ -179,17 +202,23 @@ def routes(
             further = strain + strains[bundle.index]
             if further > limit or not (onward := slots & unsettled[head] & bundle.starts[width]):
                 continue
+            total = weight + edge_weight + (width - 1) * extra_slot[bundle.index]
             if head in strained:
-                for their_strain, theirs in strained[head]:
-                    if their_strain <= further:
-                        onward &= ~theirs
+                for other, its_weight, its_slots in strained[head]:
+                    if (
+                        other <= further
+                        and its_weight <= total
+                        and (further | borrows) - other & borrows == borrows
+                    ):
+                        onward &= ~its_slots
                 if not onward:
                     continue
-            total = weight + edge_weight + (width - 1) * extra_slot[bundle.index]
             estimate = total + weight_ahead[head]
-            if (beyond := further + strain_ahead[head] - limit) > 0:
-                estimate += ((beyond - 1) // stretch + 1) * regeneration
-            if estimate <= ceiling:
+            if further + strain_ahead[head] > limit:
+                reaches = further * WHOLE_REACH // (limit or 1) + reaches_ahead[head]
+                stops = reaches // _OVER_A_REACH or 1
+                estimate = total + regenerating_ahead[head] + stops * regeneration
+            if estimate <= ceiling and (verdicts is None or verdicts[further]):
                 order -= 1
                 label = estimate, order, total, head, layer, onward, further, (trail, bundle)
                 heappush(queue, label)

@@ -45,7 +45,8 @@ def plan(
             if path is None:
                 raise Explanation(groomer, router).first_reason()
             if request.protection == "none":
-                return _with_alternatives(Plan(path), router, alternatives)
+                found = Plan(path)
+                return _with_alternatives(found, router, alternatives) if alternatives else found
             if given is None and (pair := diversity.disjoint_pair(router)):
                 return Plan(*pair)
             if given and (backup := diversity.backup_for(router, given)):

@@ -1,7 +1,6 @@
 """The best path for one request, again and again with other things to avoid."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,6 +11,8 @@ from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.searches import Exact, Query
 from lbag.grooming.weights import cost_of
+from lbag.network.modes import Mode
+from lbag.network.reach import Reach
 from lbag.routing import mode_search
 from lbag.routing.aiming import aim_at_any_path, aim_at_one_lightpath
 from lbag.routing.budget import Budget, GaveUp
@@ -48,7 +49,7 @@ class Router:
         avoid: Risks,
         budget: Budget,
         *,
-        any_reach: bool = False,
+        reach_of: Callable[[Mode], Reach] | None = None,
     ) -> None:
         network = groomer.network
         self.network, self.request, self.budget = network, request, budget
@@ -59,8 +60,8 @@ class Router:
         self._constraints = request.constraints or UNCONSTRAINED
         self.avoid = avoid | excluded_by(request.constraints) if request.constraints else avoid
         self._modes = modes_for(request, network)
-        if any_reach:
-            self._modes = [replace(mode, reach=network.any_reach) for mode in self._modes]
+        if reach_of:  # To ask what the reach is to blame for.
+            self._modes = [replace(mode, reach=reach_of(mode)) for mode in self._modes]
         self._two_ways = needs_a_way_back(request, network)
         self._is_exact = type(request.algorithm) is Exact
         self._found: dict[Risks, Path | None] = {}
@@ -111,13 +112,16 @@ class Router:
             graph = replace(graph, modes=mode_search.worth_trying(graph.modes, query.weights))
         keep = int(self.budget.left * _SHARE_KEPT_FOR_A_HURRY)
         routes = self._quick_routes(graph, query)
-        with suppress(GaveUp):
-            with self.budget.keeping(keep):
-                route = next(routes, None)
-            if route is None:
+        self.budget.left -= keep
+        try:
+            if (route := next(routes, None)) is None:
                 return None
             if path := self._as_it_is(route, graph):
                 return self._with_detours(path, graph, query, routes)
+        except GaveUp:
+            pass
+        finally:
+            self.budget.left += keep
         return self._thoroughly(avoid, keep)
 
     def _quick_routes(self, graph: AuxiliaryGraph, query: Query) -> Iterator[Route]:
@@ -127,7 +131,7 @@ class Router:
             aim = aim_at_one_lightpath(self.network, graph, query)
             percent_more = PERCENT_HEAVIER * self._has_its_detours
         elif graph.modes[1:] or mode.width > 1 or mode.reach.limit:
-            aim = aim_at_any_path(graph, query)
+            aim = aim_at_any_path(self.network, graph, query)
         else:
             return filter(None, [self.request.algorithm.find(graph, query)])
         return mode_search.routes(graph, query, aim, self.budget, percent_more)

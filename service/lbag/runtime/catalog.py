@@ -44,6 +44,7 @@ class Catalog:
                 "destination": lambda lp: [lp.destination],
                 "link": lambda lp: [hop.link for hop in lp.hops],
                 "free": lambda lp: [lp.free],
+                "below_margin": lambda lp: [lp.below_margin],
             },
         )
 

@@ -55,13 +55,14 @@ async def create_connection(request: Request, body: models.ConnectionRequest) ->
 @router.post(
     "/connections/{id:id}/confirm",
     response_model=models.Connection,
-    responses=documented("not_found"),
+    responses=documented("not_found", "stale_path"),
 )
 @done_once(replays.confirmed)
 async def confirm_connection(request: Request, id: ItemId) -> Response:
     """Complete a reservation or a held move. Doing so again changes nothing.
 
     A reservation whose hold has ended is 404. A move whose hold has ended has been undone.
+    It is `stale_path` if one of the new lightpaths has meanwhile fallen below its margin.
     """
     connection = await provisioning.confirm(service_of(request), id)
     return json_reply(describe_connection(connection))

@@ -26,6 +26,8 @@ class LightpathQuery(PageQuery):
     """Only those that cross this link."""
     min_free: int = Field(default=0, ge=0)
     """Only those with at least this many units free."""
+    below_margin: bool | None = None
+    """Only those for which the network's figures have become too poor, or only the others."""
 
 
 @router.get(
@@ -48,6 +50,7 @@ async def list_lightpaths(request: Request, query: Annotated[LightpathQuery, Que
             destination=node_filter(state, query.destination, "destination"),
             link=link_filter(state, query.link),
             free=AtLeast(query.min_free) if query.min_free else None,
+            below_margin=query.below_margin,
         )
 
     return await sequencer.read(read, slow=True)

@@ -18,7 +18,10 @@ _FIRST_ASSIGNMENTS = ("first-fit", "random", "most-used", "least-used")
 
 def format_for(document: NetworkDocument, requests: Iterable[Request]) -> int:
     is_flex = document.grid is not None and document.grid.kind == "flex"
-    is_newer = document.duplex or document.modes or is_flex or any(map(_is_newer, requests))
+    has_quality = document.quality or any(link.quality for link in document.links)
+    is_newer = (
+        document.duplex or document.modes or is_flex or has_quality or any(map(_is_newer, requests))
+    )
     return 2 if is_newer else 1
 
 

@@ -12,7 +12,7 @@ from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRec
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path, Segment
-from lbag.network.admission import DoesNotFit, admit, mode_named
+from lbag.network.admission import DoesNotFit, admit, fault_in_the_signal, mode_named
 from lbag.network.lightpath import ID_PREFIX, Lightpath
 from lbag.network.network import Network, Outages
 from lbag.routing.compliance import check_backup, check_path
@@ -96,7 +96,9 @@ class Rebuilt:
             raise DoesNotFit("its id is used twice")
         mode = mode_named(self.network, record.mode)
         hops = admit(self.network, record.hops, mode)
-        self.network.set_up(Lightpath(record.number, hops, mode, record.grooming))
+        lightpath = Lightpath(record.number, hops, mode, record.grooming)
+        lightpath.below_margin = fault_in_the_signal(hops, mode) is not None
+        self.network.set_up(lightpath)
 
     def _carry(self, record: ConnectionRecord) -> None:
         if record.id in self.connections:

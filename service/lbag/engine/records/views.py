@@ -6,6 +6,7 @@ hold every one to its model.
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from math import isfinite
 from typing import Any, TypeAlias
 
 import orjson
@@ -21,9 +22,10 @@ from lbag.engine.changes import (
 )
 from lbag.engine.connection import Connection
 from lbag.engine.records.requests import describe_request
+from lbag.errors import Blocked, LbagError
 from lbag.grooming.path import Path
 from lbag.network.equipment import Link, Node
-from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.lightpath import Hop, Lightpath, quality_of
 from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.network.wavelengths import members
@@ -60,6 +62,21 @@ def describe_hops(hops: Sequence[Hop], mode: Mode) -> list[View]:
     return views
 
 
+def _describe_signal(hops: Sequence[Hop], mode: Mode) -> View:
+    figures = quality._asdict().items() if (quality := quality_of(hops, mode)) else ()
+    return {"mode": mode.id} | {name: round(db, 3) for name, db in figures if isfinite(db)}
+
+
+def describe_facts(error: LbagError) -> View:
+    """What a problem has beyond its code and its message."""
+    facts = error.facts()
+    if isinstance(error, Blocked) and error.candidate:
+        facts["candidate"] = describe_path(error.candidate)
+        if error.lacking_db is not None:
+            facts["lacking_db"] = error.lacking_db
+    return facts
+
+
 def describe_path(path: Path) -> View:
     segments: list[View] = []
     for segment in path.segments:
@@ -74,7 +91,7 @@ def describe_path(path: Path) -> View:
             }
         )
         if segment.mode.id:
-            segments[-1]["mode"] = segment.mode.id
+            segments[-1] |= _describe_signal(segment.hops, segment.mode)
     view = {
         "cost": path.cost,
         "length_km": path.length_km,
@@ -135,7 +152,8 @@ def _describe_rerouting(change: Rerouted, revision: int) -> View:
 def describe_change(change: Change, revision: int) -> View:
     """As an event."""
     if isinstance(change, NetworkReplaced):
-        return {"type": "network.replaced", "revision": revision}
+        view: View = {"type": "network.replaced", "revision": revision}
+        return view | {"below_margin": change.below_margin} if change.below_margin else view
     if isinstance(change, Rerouted):
         return _describe_rerouting(change, revision)
     if isinstance(change, Released):
@@ -166,7 +184,9 @@ def describe_lightpath(lightpath: Lightpath) -> View:
         "connections": sorted(lightpath.connections),
     }
     if lightpath.mode.id:
-        view["mode"] = lightpath.mode.id
+        view |= _describe_signal(lightpath.hops, lightpath.mode)
+    if lightpath.below_margin:
+        view["below_margin"] = True
     if not lightpath.grooming:
         view["grooming"] = False
     return view

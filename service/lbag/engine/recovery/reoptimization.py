@@ -71,7 +71,7 @@ class _Mover:
         self.cut_short = False
 
     def drain(self, links: Sequence[Link]) -> list[str]:
-        """Whatever it costs. A backup carries no traffic, so it moves at once."""
+        """Whatever it costs."""
         connections = self._state.connections
         avoid = frozenset[Risk](("link", link.id) for link in links)
         riders = {
@@ -79,18 +79,8 @@ class _Mover:
         }
         order = [connection.id for connection in self._work.by_priority(riders)]
         for id in order:
-            if self._must_leave(connections[id], connections[id].backup, avoid) and (
-                backup := unproved(self._search(connections[id], avoid, connections[id].path))
-            ):
-                self._keep([self._work.swap(replace(connections[id], backup=backup))], "new_backup")
-            if self._must_leave(connections[id], connections[id].path, avoid) and (
-                path := self._other_path(connections[id], avoid)
-            ):
-                self._keep([self._move(connections[id], path)])
+            self._leave(id, lambda path: met_by(path, avoid), avoid)
         return [id for id in order if any(met_by(path, avoid) for path in _to_be(connections[id]))]
-
-    def _must_leave(self, connection: Connection, path: Path | None, avoid: Risks) -> bool:
-        return bool(path and met_by(path, avoid)) and _is_settled(connection) and self._has_room(1)
 
     def improve(self, examined: set[object]) -> set[object]:
         """Gives what has been examined, which is skipped if the budget ends this call early."""
@@ -105,6 +95,9 @@ class _Mover:
 
     def _attempts(self) -> Iterator[tuple[object, partial[None]]]:
         network, connections = self._state.network, self._state.connections
+        riders = {id for lightpath in network.below_margin() for id in lightpath.connections}
+        for connection in self._work.by_priority(riders):
+            yield ("margin", connection.id), partial(self._rescue, connection.id)
         thinnest_first = sorted(
             network.lightpaths.values(), key=lambda lp: (-lp.free, -len(lp.hops), lp.number)
         )
@@ -117,6 +110,26 @@ class _Mover:
         if network.modes[-1].width > 1:
             for lightpath in sorted(network.lightpaths.values(), key=highest_first):
                 yield ("spectrum", lightpath.number), partial(self._defragment, lightpath)
+
+    def _rescue(self, id: str) -> None:
+        """Off lightpaths that are below their margin, whatever it costs. No search offers those."""
+        self._leave(id, _is_below_margin, NO_RISKS)
+
+    def _leave(self, id: str, must_go: Callable[[Path], object], avoid: Risks) -> None:
+        """A backup carries no traffic, so it moves at once."""
+        connections = self._state.connections
+
+        def must_move(path: Path | None) -> bool:
+            return (
+                bool(path and must_go(path)) and _is_settled(connections[id]) and self._has_room(1)
+            )
+
+        if must_move(connections[id].backup) and (
+            backup := unproved(self._search(connections[id], avoid, connections[id].path))
+        ):
+            self._keep([self._work.swap(replace(connections[id], backup=backup))], "new_backup")
+        if must_move(connections[id].path) and (path := self._other_path(connections[id], avoid)):
+            self._keep([self._move(connections[id], path)])
 
     def _better(self, id: str) -> None:
         connection = self._state.connections[id]
@@ -301,6 +314,10 @@ class _Mover:
 def _path_that_has_a_backup(router: Router) -> Path | None:
     pair = disjoint_pair(router)
     return pair[0] if pair else None
+
+
+def _is_below_margin(path: Path) -> bool:
+    return any(s.lightpath and s.lightpath.below_margin for s in path.both_ways)
 
 
 def _steps(path: Path) -> int:

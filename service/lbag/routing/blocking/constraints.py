@@ -1,12 +1,19 @@
 """Which of a request's own demands, or the reach, leaves it with no path."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from math import inf
 
 from lbag.errors import Blocked, listed
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path
 from lbag.grooming.searches import Exact
+from lbag.network.admission import fault_in_the_signal
+from lbag.network.modes import Mode
+from lbag.network.reach import Reach
 from lbag.routing.blocking.resources import Diagnosis, lacking_resources, out_of_reach
+from lbag.routing.blocking.signal import closest_to_working, lacking_db
 from lbag.routing.request import Request, modes_for, needs_a_way_back
 from lbag.routing.risks import NO_RISKS, Risk, Risks, links_under, met_by, risks_of
 from lbag.routing.router import Router
@@ -45,17 +52,23 @@ class Explanation:
         modes = modes_for(bare, network)
         if not any(mode.reach.limit for mode in modes):
             return None
-        if not (path := self._best(bare, any_reach=True)):
+        if not (path := self._best(bare, reach_of=self._unlimited)):
             return None
         # A narrow mode may fall short only because a wide one, which would reach, does not fit.
         if modes[-1].width > modes[0].width and all(
             Diagnosis(self.groomer, way).more_spectrum_would_do() for way in ways
         ):
             return None
+        if any(mode.signal for mode in modes) and (
+            candidate := closest_to_working(network, partial(self._best, bare, NO_RISKS))
+        ):
+            return self._for_its_signal(candidate)
         too_long = [
             segment
             for segment in path.both_ways
-            if not network.modes[segment.mode.rank].reach.covers(h.bundle for h in segment.hops)
+            if not network.reaches.within(segment.mode.reach_km).covers(
+                h.bundle for h in segment.hops
+            )
         ]
         reach_km = max(mode.reach_km or 0 for mode in modes)
         cause = f"no free transceivers regenerate it within {reach_km:g} km"
@@ -65,12 +78,31 @@ class Explanation:
         blamed += (("node", hop.source) for s in too_long for hop in s.hops[1:])
         return blocked_for(self.router, "reach", cause, blamed)
 
+    def _for_its_signal(self, candidate: Path) -> Blocked:
+        failing = [
+            segment
+            for segment in candidate.both_ways
+            if fault_in_the_signal(segment.hops, segment.mode)
+        ]
+        worst = min(failing, key=lambda segment: segment.spare_db or 0)
+        cause = (
+            f"the best candidate has a lightpath from {worst.source!r} to {worst.destination!r}, "
+            f"and {fault_in_the_signal(worst.hops, worst.mode)}"
+        )
+        blamed: list[Risk] = [("link", hop.link) for s in failing for hop in s.hops]
+        blamed += (("node", hop.source) for s in failing for hop in s.hops[1:])
+        blocked = blocked_for(self.router, "signal_quality", cause, blamed)
+        blocked.candidate = candidate
+        if (lacking := lacking_db(candidate)) < inf:
+            blocked.lacking_db = round(lacking, 3)
+        return blocked
+
     def _of_each_direction(self, ways: list[Request]) -> Blocked:
-        any_reach = not self.router.network.document.modes
+        reach_of = None if self.router.network.document.modes else self._unlimited
         blocked = [
             lacking_resources(self.groomer, way)
             for way in ways
-            if not self._best(way, any_reach=any_reach)
+            if not self._best(way, reach_of=reach_of)
         ]
         if blocked:
             return min(blocked, key=lambda error: error.reason != "no_route")
@@ -78,9 +110,15 @@ class Explanation:
         return blocked_for(self.router, "constraints", cause)
 
     def _best(
-        self, request: Request, avoid: Risks = NO_RISKS, any_reach: bool = False
+        self,
+        request: Request,
+        avoid: Risks = NO_RISKS,
+        reach_of: Callable[[Mode], Reach] | None = None,
     ) -> Path | None:
-        return Router(self.groomer, request, avoid, self.router.budget, any_reach=any_reach).best()
+        return Router(self.groomer, request, avoid, self.router.budget, reach_of=reach_of).best()
+
+    def _unlimited(self, _: Mode) -> Reach:
+        return self.router.network.reaches.unlimited
 
 
 def in_words(risks: list[Risk]) -> str:

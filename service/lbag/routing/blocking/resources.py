@@ -55,7 +55,7 @@ class Diagnosis:
         self.source, self.destination = request.check_on(network)
         modes = modes_for(request, network)
         if not network.document.modes:  # That `max_reach_km` is not to blame is known already.
-            modes = [replace(mode, reach=network.any_reach) for mode in modes]
+            modes = [replace(mode, reach=network.reaches.unlimited) for mode in modes]
         lightpaths = graph.lightpaths_from if request.grooming else [()] * graph.node_count
         self.graph = replace(graph, modes=modes, lightpaths_from=lightpaths)
 
@@ -117,11 +117,14 @@ class Diagnosis:
         return self._blocked("wavelengths", cause, nodes + short, bundles)
 
     def _beyond_every_mode(self, graph: AuxiliaryGraph) -> Blocked:
-        unlimited = [replace(mode, reach=self.network.any_reach) for mode in graph.modes]
+        unlimited = [replace(mode, reach=self.network.reaches.unlimited) for mode in graph.modes]
         legs = self._new_lightpaths(replace(graph, modes=unlimited), if_all_were_free) or []
         too_long = out_of_reach([bundle for leg in legs for bundle in leg.bundles], graph.modes)
         cause = "every route has a link across which no mode that carries it reaches"
-        return self._blocked("reach", f"{cause}, such as {_links(too_long)}", bundles=too_long)
+        within_km = [self.network.reaches.within(mode.reach_km) for mode in graph.modes]
+        is_noise = all(any(reach.covers([link]) for reach in within_km) for link in too_long)
+        reason = "signal_quality" if too_long and is_noise else "reach"
+        return self._blocked(reason, f"{cause}, such as {_links(too_long)}", bundles=too_long)
 
     def _new_lightpaths(
         self, graph: AuxiliaryGraph, starts: StartsIf | None = None
@@ -138,7 +141,7 @@ class Diagnosis:
                     [(pretending(b, graph, starts), head, weight) for b, head, weight in edges]
                     for edges in map(weights.bundles_from.__getitem__, range(graph.node_count))
                 ]
-            aim, budget = aim_at_any_path(graph, query), Budget(STEPS_FOR_A_REQUEST)
+            aim, budget = aim_at_any_path(self.network, graph, query), Budget(STEPS_FOR_A_REQUEST)
             route = next(mode_search.routes(graph, query, aim, budget), None)
         if route is None:
             return None

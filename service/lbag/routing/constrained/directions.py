@@ -143,10 +143,10 @@ class Direction:
                 for mode in self._modes
             ]
         for mode, start in starts:
-            strains, limit = mode.reach.strain.lengths, mode.reach.limit
+            reach = mode.reach
             for name, bundle, weight in self._fibers[node]:
                 onward = wavelengths & bundle.starts[mode.width]
-                if onward and (further := strain + strains[bundle.index]) <= limit:
+                if onward and reach.allows(further := strain + reach.strains[bundle.index]):
                     position = Position("optical", mode, onward, further, count, (trail, bundle))
                     yield name, start + weight + self._extra(bundle, mode), position
 

@@ -167,7 +167,7 @@ def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _L
         theirs = rival.positions[0]
         if (
             rival.km <= label.km
-            and theirs.strain <= first.strain
+            and _is_no_more_strained(theirs, first)
             and theirs.lightpaths <= first.lightpaths
             and not rival.marks & unmarked
             and (not others or _no_worse(rival.positions[1], others[0]))
@@ -181,6 +181,11 @@ def _undominated(label: _Label, lighter: list[_Label], ignore_marks: bool) -> _L
 def _no_worse(one: Position, other: Position) -> bool:
     return (
         not other.wavelengths & ~one.wavelengths
-        and one.strain <= other.strain
+        and _is_no_more_strained(one, other)
         and one.lightpaths <= other.lightpaths
     )
+
+
+def _is_no_more_strained(one: Position, other: Position) -> bool:
+    """Rivals are in the same mode, or both in none."""
+    return one.mode is None or one.mode.reach.is_no_more(one.strain, other.strain)
