@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test test-slow lint format openapi record-release bench constraints
+.PHONY: run test test-slow lint format openapi europe22-flex record-release bench constraints
 
 run: .venv/.run
 	$(BIN)/lbag serve $(ARGS)
@@ -26,6 +26,9 @@ format: .venv/.dev
 
 openapi: .venv/.run
 	$(BIN)/python -m lbag.api.openapi openapi/openapi.json
+
+europe22-flex: .venv/.dev
+	$(BIN)/python -m lbag.formats.networks.gnpy_import.europe22_flex service/lbag/formats/built_in/europe22-flex.json
 
 record-release: .venv/.dev
 	$(BIN)/python -m tests.compatibility.record $(or $(COMMIT),HEAD)

@@ -1,6 +1,7 @@
 """What a file leaves open: the rule that settles it, the user's options, and the notes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
@@ -13,6 +14,8 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 _T = TypeVar("_T")
 _MOST_NAMED = 4
 DemandUnit: TypeAlias = Literal["units", "wavelengths", "gbps", "mbps", "bps"]
+Progress: TypeAlias = Callable[[int, str], AbstractContextManager[Callable[[int, str], None]]]
+"""Given a total and what it counts, yields a function to call with the count done and a remark."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,10 @@ class DemandReading:
     """Of amounts that do not name their own."""
     both_ways: bool = False
     skip_unknown_nodes: bool = False
+
+
+def no_progress(total: int, things: str) -> AbstractContextManager[Callable[[int, str], None]]:
+    return nullcontext(lambda done, remark: None)
 
 
 def settle(

@@ -21,7 +21,7 @@ from lbag.cli.options.routing import (
 )
 from lbag.engine.defaults import Defaults
 from lbag.formats.networks.equipment import Equipment
-from lbag.formats.networks.loading import load_network
+from lbag.formats.networks.loading import log_notes
 from lbag.grooming.plain_request import DEFAULT_POLICY
 from lbag.grooming.policies import LR
 from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
@@ -151,9 +151,9 @@ def serve(
     document = None
     if network is not None or loader.equipment != Equipment():
         # Its notes go to the log, which may have to be JSON.
-        document = load_network(
-            network or "nsf", equipment=loader.equipment, reading=loader.reading
-        )
+        loaded = loader.read(network or "nsf", with_progress=not as_json)
+        log_notes(network or "nsf", loaded.notes)
+        document = loaded.document
     code = CodeLoader()
     defaults = Defaults(
         code.policy(policy), LR(alpha).alpha, algorithm, k, dpp, code.assignment(assignment)

@@ -12,7 +12,7 @@ from lbag.formats.networks.equipment import Equipment, GridName
 from lbag.formats.networks.loading import LoadedNetwork, read_network
 from lbag.formats.reading import Coordinates, LengthUnit, Reading
 
-NETWORK_HELP = "nsf, europe22, topohub:GROUP/NAME, or a file in any known format."
+NETWORK_HELP = "nsf, europe22, europe22-flex, topohub:GROUP/NAME, or a file in any known format."
 
 _equipment_flag = panel("Equipment, in place of the network's own")
 
@@ -65,9 +65,17 @@ class NetworkLoader:
     reading: Reading
 
     def load(self, source: str, *, quietly: bool = False) -> LoadedNetwork:
-        loaded = read_network(source, self.equipment, self.reading)
+        loaded = self.read(source, with_progress=not quietly)
         print_notes(source, [] if quietly else loaded.notes)
         return loaded
+
+    def read(self, source: str, *, with_progress: bool) -> LoadedNetwork:
+        """Its notes are left to the caller."""
+        if not with_progress or self.equipment.gnpy_equipment is None:
+            return read_network(source, self.equipment, self.reading)
+        from lbag.cli.progress import showing_progress  # Slow to import, and only GNPy needs it.
+
+        return read_network(source, self.equipment, self.reading, showing_progress)
 
     def with_wavelengths(self, count: int | None) -> "NetworkLoader":
         return replace(self, equipment=replace(self.equipment, wavelengths=count))
@@ -116,8 +124,16 @@ def _loader(
         str | None,
         _equipment_flag(
             "A file of transceiver modes, each with its rate, width and reach. "
-            "Or which of the network's modes to keep, like '100G,400G*'.",
+            "Or patterns over the network's modes and the catalog's, like '400G*' or 'openzr/*'.",
             metavar="FILE_OR_PATTERNS",
+        ),
+    ] = None,
+    gnpy_equipment: Annotated[
+        str | None,
+        _equipment_flag(
+            "Have GNPy compute each link's signal quality, with this equipment file and its modes. "
+            "'default' is GNPy's own file.",
+            metavar="FILE",
         ),
     ] = None,
 ) -> NetworkLoader:
@@ -133,6 +149,7 @@ def _loader(
         grid=grid,
         channel_rate=channel_rate,
         modes=modes,
+        gnpy_equipment=gnpy_equipment,
     )
     return NetworkLoader(equipment, reading)
 

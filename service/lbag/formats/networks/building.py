@@ -130,6 +130,7 @@ def _link_fields(links: list[Edge], notes: Notes) -> list[dict[str, Any]]:
             notes.add("link ids that repeat or do not fit, replaced", link.id[:60])
         fields.append(
             link.equipment
+            | link.qualities
             | {
                 "id": id or None,
                 "source": link.source,

@@ -133,6 +133,13 @@ def _paired_by_length(edges: list[Edge], notes: Notes) -> list[Edge]:
 
 def _join(link: Edge, opposite: Edge, notes: Notes) -> None:
     link.directed, link.srlgs = False, list(dict.fromkeys(link.srlgs + opposite.srlgs))
+    there, back = link.qualities.get("quality"), opposite.qualities.get("quality")
+    if there and back:
+        link.qualities = {"quality": there} | ({} if back == there else {"reverse_quality": back})
+    elif there or back:
+        link.qualities = {}
+        name = f"{link.source} to {link.target}"
+        notes.add("links with figures for only one direction, which are dropped", name)
     if _meters(link) != _meters(opposite):
         # The longer, so that no lightpath is taken for shorter than it is.
         link.length_km = max(link.length_km or 0, opposite.length_km or 0)

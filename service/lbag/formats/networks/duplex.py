@@ -7,13 +7,13 @@ from lbag.formats.reading import Notes
 from lbag_client.models import LinkSpec, NetworkDocument
 
 
-def as_duplex(network: NetworkDocument, notes: Notes) -> NetworkDocument:
-    """Opposite one-way links become one link, with the id of the first."""
+def as_duplex(network: NetworkDocument, option: str, notes: Notes) -> NetworkDocument:
+    """Opposite one-way links become one link, with the id of the first. `option` asked for it."""
     one_way = [_edge(link) for link in network.links if not link.bidirectional]
     pairs = {edge.id: edge for edge in links_of(one_way, True, None, notes)}
     if lone := [f"{edge.source} to {edge.target}" for edge in pairs.values() if edge.directed]:
         raise InvalidInput(
-            "--duplex",
+            option,
             "every link must run both ways, and these have no opposite with the same fibers, "
             f"the same reserved wavelengths and nearly the same length: {listed(lone)}",
         )
@@ -23,7 +23,7 @@ def as_duplex(network: NetworkDocument, notes: Notes) -> NetworkDocument:
             links.append(link)
         elif pair := pairs.get(link.id or ""):
             joined = {"bidirectional": True, "length_km": pair.length_km, "srlgs": pair.srlgs}
-            links.append(link.model_copy(update=joined))
+            links.append(link.model_copy(update=joined | {"quality": None} | pair.qualities))
         else:
             notes.add("one-way links, joined to their opposites", link.id or "")
     return network.model_copy(update={"duplex": True, "links": links})
@@ -31,6 +31,8 @@ def as_duplex(network: NetworkDocument, notes: Notes) -> NetworkDocument:
 
 def _edge(link: LinkSpec) -> Edge:
     equipment = {"fibers": link.fibers, "reserved": sorted(set(link.reserved_wavelengths))}
-    return Edge(
+    edge = Edge(
         link.source, link.target, "", link.length_km, link.id or "", link.srlgs, True, equipment
     )
+    edge.qualities = {"quality": link.quality} if link.quality else {}
+    return edge

@@ -1,5 +1,6 @@
 """Equipment that the user gives, put onto a network, and the defaults for what is still missing."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +11,14 @@ from lbag.formats.networks.modes import ModeSource, find_modes
 from lbag.formats.reading import Notes, Reading
 from lbag.network.network import near_names
 from lbag.network.rates import units_for
-from lbag_client.wire.spectrum import Grid
+from lbag_client.wire.spectrum import MAX_WAVELENGTHS, Grid
 
 GridName: TypeAlias = Literal["100ghz", "50ghz", "flex"]
 
 # The paper's NSF network has these.
 _WAVELENGTHS, _CAPACITY, _TRANSCEIVERS = 16, 16, 24
 _OTN_UNIT_GBPS = 1.25
+_QUALITY_FIELDS = ("quality", "reverse_quality")
 _C_BAND = {
     "100ghz": (40, Grid(spacing_ghz=100, first_frequency_thz=192.1)),
     "50ghz": (96, Grid(spacing_ghz=50, first_frequency_thz=191.35)),
@@ -45,14 +47,24 @@ class Equipment:
     """What a wavelength carries, like `100G`. A unit is then 1.25 Gb/s."""
     modes: ModeSource | None = None
     """A file of modes, or patterns over the known ones. A unit is then 1.25 Gb/s, unless given."""
+    gnpy_equipment: str | os.PathLike[str] | None = None
+    """GNPy's equipment file, or `default` for its own. GNPy then gives each link's figures, and
+    the network is duplex, on a flex grid, with that equipment's modes or those of `modes`."""
+
+    @property
+    def makes_duplex(self) -> bool:
+        return bool(self.duplex) or self.gnpy_equipment is not None
 
 
 def equip(document: dict[str, Any], given: Equipment, how: Reading, notes: Notes) -> None:
     nodes, links = _objects(document, "nodes"), _objects(document, "links")
-    if given.duplex is not None:
+    if given.duplex is not None or given.makes_duplex:
         document["duplex"] = False  # Until `as_duplex` has joined the one-way links.
-    _set_grid(document, given, notes)
-    _set_rates(document, given, how, notes)
+    if given.gnpy_equipment is None:
+        _set_grid(document, given, notes)
+        _set_rates(document, given, how, notes)
+    else:
+        _clear_for_gnpy(document, given, notes)
     for holders, field, value in (
         ([document], "wavelengths", given.wavelengths),
         ([document], "capacity", given.capacity),
@@ -139,10 +151,64 @@ def _set_rates(document: dict[str, Any], given: Equipment, how: Reading, notes: 
         document["unit_gbps"] = _OTN_UNIT_GBPS
     if given.modes is not None:
         grid = _grid_of(document)
-        document["modes"] = find_modes(given.modes, own_modes, grid, how, notes)
+        links = _objects(document, "links")
+        has_figures = bool(links) and all(link.get("quality") for link in links)
+        modes = find_modes(given.modes, own_modes, grid, how, notes, has_figures=has_figures)
+        document["modes"] = modes
+        _keep_figures_of(modes, own_modes, links, notes)
         document["unit_gbps"] = _OTN_UNIT_GBPS
         if not grid:
             notes.assume("the modes are on no grid, so wavelengths have no frequencies (--grid)")
+
+
+def _keep_figures_of(
+    modes: list[dict[str, Any]],
+    former: list[dict[str, Any]],
+    links: list[dict[str, Any]],
+    notes: Notes,
+) -> None:
+    """A link's figure for a mode holds only for the signal that it was computed for."""
+
+    def signal(mode: dict[str, Any]) -> list[Any]:
+        return [mode.get(field) for field in ("id", "width", "baud_gbd")]
+
+    kept = [mode.get("id") for mode in modes if signal(mode) in map(signal, former)]
+    is_by_mode = False
+    for quality in (link.get(field) for link in links for field in _QUALITY_FIELDS):
+        if isinstance(quality, dict) and isinstance(quality.get("mode_gsnr_db"), dict):
+            figures = {id: db for id, db in quality["mode_gsnr_db"].items() if id in kept}
+            quality["mode_gsnr_db"], is_by_mode = figures or None, True
+    for mode in modes if is_by_mode else ():
+        if mode.get("id") not in kept and mode.get("required_osnr_db") is not None:
+            notes.add(
+                "modes with no figures of their own, which take each link's gsnr_db; "
+                "--gnpy-equipment computes theirs",
+                mode["id"],
+            )
+
+
+def _clear_for_gnpy(document: dict[str, Any], given: Equipment, notes: Notes) -> None:
+    """The band, the modes and the figures are filled in once the rest has been validated."""
+    for option, conflicts in (
+        ("--capacity", given.capacity is not None),
+        ("--channel-rate", given.channel_rate is not None),
+        ("--grid", given.grid not in (None, "flex")),
+        ("duplex=False", given.duplex is False),
+    ):
+        if conflicts:
+            raise InvalidInput(
+                option,
+                "it cannot go with --gnpy-equipment, which gives a duplex flex grid with modes",
+            )
+    if document.pop("modes", None):
+        notes.add("the network's own modes and figures are replaced")
+    document.pop("grid", None)
+    document |= {"wavelengths": MAX_WAVELENGTHS, "capacity": 1, "unit_gbps": _OTN_UNIT_GBPS}
+    for link in _objects(document, "links"):
+        for field in _QUALITY_FIELDS:
+            link.pop(field, None)
+        if link.get("reserved_wavelengths"):
+            notes.add("reserved wavelengths keep their numbers, as slots of the equipment's band")
 
 
 def _place_converters(nodes: list[dict[str, Any]], given: Equipment) -> None:

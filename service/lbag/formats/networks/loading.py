@@ -3,10 +3,13 @@
 import json
 import logging
 import os
+import sys
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lbag.errors import MissingExtra, needing_extra
 from lbag.formats.networks.building import build
 from lbag.formats.networks.duplex import as_duplex
 from lbag.formats.networks.equipment import Equipment, equip, note_usual_defaults
@@ -15,7 +18,7 @@ from lbag.formats.networks.readers import read_topology
 from lbag.formats.parsing.files import TOPOHUB, Parsed, parse
 from lbag.formats.parsing.limits import NETWORK_ROWS, check_list
 from lbag.formats.parsing.text import blaming
-from lbag.formats.reading import Notes, Reading
+from lbag.formats.reading import Notes, Progress, Reading, no_progress
 from lbag.network.summary import parts_of
 from lbag_client.models import NetworkDocument
 
@@ -28,6 +31,8 @@ _EQUIPMENT_FIELDS = {
     "duplex",
     "modes",
 }
+
+_LAST_PYTHON_OF_GNPY = (3, 12)  # As in the marker of the extra.
 
 _log = logging.getLogger("lbag")
 
@@ -47,18 +52,24 @@ def load_network(
     equipment: Equipment | None = None,
     reading: Reading | None = None,
 ) -> NetworkDocument:
-    """A built-in network (`nsf`, `europe22`), `topohub:GROUP/NAME`, or a file in any known format.
+    """A built-in network such as `nsf`, `topohub:GROUP/NAME`, or a file in any known format.
 
     One warning lists the defaults taken. Others say what was renamed, dropped or doubtful.
     """
     loaded = read_network(os.fspath(source), equipment or Equipment(), reading or Reading())
-    for line in loaded.notes:
-        _log.warning("%s: %s", source, line)
+    log_notes(os.fspath(source), loaded.notes)
     return loaded.document
 
 
-def read_network(source: str, equipment: Equipment, how: Reading) -> LoadedNetwork:
-    notes = Notes()
+def log_notes(source: str, notes: list[str]) -> None:
+    for line in notes:
+        _log.warning("%s: %s", source, line)
+
+
+def read_network(
+    source: str, equipment: Equipment, how: Reading, progress: Progress = no_progress
+) -> LoadedNetwork:
+    notes, for_gnpy = Notes(), None
     with blaming(source):
         parsed = parse(source, how, NETWORK_ROWS, notes)
         if _is_our_own(parsed):
@@ -72,13 +83,32 @@ def read_network(source: str, equipment: Equipment, how: Reading) -> LoadedNetwo
             equip(fields, equipment, how, notes)
             note_usual_defaults(fields, notes)
             format, document = topology.format, NetworkDocument.model_validate(fields)
-        if equipment.duplex:
-            document = as_duplex(document, notes)
+            for_gnpy = Path(source) if topology.for_gnpy == "workbook" else topology.for_gnpy
+        if equipment.makes_duplex:
+            option = "--duplex" if equipment.duplex else "--gnpy-equipment"
+            document = as_duplex(document, option, notes)
+        if equipment.gnpy_equipment is not None:
+            with _needing_gnpy():
+                from lbag.formats.networks.gnpy_import.importing import with_gnpy_figures
+            document = with_gnpy_figures(
+                document, for_gnpy, aliases, equipment, how, notes, progress
+            )
+        elif for_gnpy:
+            notes.add("optical parameters are not read; --gnpy-equipment reads them")
     if not document.links:
         notes.add("the network has no links")
     elif (parts := len(parts_of(document))) > 1:
         notes.add(f"the network is in {parts} parts, with no link between them")
     return LoadedNetwork(document, format, notes.lines(), aliases)
+
+
+def _needing_gnpy() -> AbstractContextManager[None]:
+    if sys.version_info[:2] > _LAST_PYTHON_OF_GNPY:
+        raise MissingExtra(
+            "gnpy needs Python 3.11 or 3.12; with one of those, "
+            'run `pip install ".[gnpy]"` in a clone of lbag-pce, and then `lbag network convert`'
+        )
+    return needing_extra("gnpy")
 
 
 def _is_our_own(parsed: Parsed) -> bool:

@@ -1,7 +1,7 @@
 """Transceiver modes, from a file or by patterns over those that are known."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from math import ceil
@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from pydantic import ValidationError
 
 from lbag.errors import InvalidInput, listed
+from lbag.formats.networks.catalog import catalog
 from lbag.formats.networks.kinds import MODES
 from lbag.formats.parsing.files import Parsed, parse
 from lbag.formats.parsing.limits import MODE_ENTRIES, NETWORK_ROWS
@@ -22,42 +23,74 @@ from lbag.formats.tables.kinds import Entry, Quantity, Search
 from lbag.formats.tables.reader import read_table
 from lbag.formats.tables.sheets import find_sheet
 from lbag.formats.tables.words import BITS_IN, KM_IN
-from lbag_client.wire.spectrum import Grid, ModeSpec
+from lbag_client.wire.spectrum import SLOT_GHZ, Grid, ModeSpec
 
 ModeSource: TypeAlias = str | os.PathLike[str] | Sequence[str]
 _Fields: TypeAlias = dict[str, Any]
 
 _NARROWEST_GHZ = 25  # A width below it, with no unit, can only be a count of slots.
+_NEEDING_FIGURES = ("required_osnr_db", "tx_osnr_db", "penalties")
 
 
 def find_modes(
-    source: ModeSource, own: list[_Fields], grid: Grid | None, how: Reading, notes: Notes
+    source: ModeSource,
+    own: list[_Fields],
+    grid: Grid | None,
+    how: Reading,
+    notes: Notes,
+    *,
+    has_figures: bool,
 ) -> list[_Fields]:
-    """As the network document has them. `own` are those that the network already has."""
+    """As the network document has them. `own` are those that the network already has.
+
+    `has_figures` says whether every link has its `quality`.
+    """
+    ours = {str(mode.get("id")): mode for mode in own}
     if isinstance(source, str | os.PathLike):
         source = os.fspath(source)
         if os.path.lexists(source):
             with blaming(f"--modes {source}"):
                 return _read(source, grid, how, notes)
-        source = [pattern.strip() for pattern in source.split(",")]
-    return _matching(source, _known_modes(own))
+        # GNPy's ids can have commas in them.
+        source = [source] if source in ours else [part.strip() for part in source.split(",")]
+    known = {mode["id"]: mode for mode in catalog() if mode["id"] not in ours}
+    ids = {id for pattern in source for id in _matching(pattern, ours, known)}
+    added = [mode for id, mode in known.items() if id in ids]
+    return [mode for id, mode in ours.items() if id in ids] + [
+        _fitted(mode, grid, has_figures, notes) for mode in added
+    ]
 
 
-def _known_modes(own: list[_Fields]) -> dict[str, _Fields]:
-    """All that patterns choose from, by id."""
-    return {str(mode.get("id")): mode for mode in own}
+def _matching(pattern: str, own: Collection[str], in_catalog: Collection[str]) -> list[str]:
+    """The catalog is searched last, so that `*` adds nothing to a network that has modes."""
+    for ids in (own, in_catalog):
+        if found := [id for id in ids if id == pattern or fnmatchcase(id, pattern)]:
+            return found
+    them = f"the modes are {listed(list(own))}" if own else "the network has no modes"
+    raise InvalidInput(
+        "--modes",
+        f"{pattern[:200]!r} is not a file, and matches no mode; {them}, "
+        "and the catalog has openroadm/* and openzr/*",
+    )
 
 
-def _matching(patterns: Sequence[str], known: dict[str, _Fields]) -> list[_Fields]:
-    chosen = set()
-    for pattern in patterns:
-        if not (ids := {id for id in known if id == pattern or fnmatchcase(id, pattern)}):
-            them = f"the modes are {listed(list(known))}" if known else "the network has no modes"
-            raise InvalidInput(
-                "--modes", f"{pattern[:200]!r} is not a file, and matches no mode; {them}"
-            )
-        chosen |= ids
-    return [mode for id, mode in known.items() if id in chosen]
+def _fitted(mode: _Fields, grid: Grid | None, has_figures: bool, notes: Notes) -> _Fields:
+    """A mode of the catalog, as this network can use it."""
+    if grid and grid.kind == "fixed":
+        if (ghz := mode["width"] * SLOT_GHZ) > grid.spacing_ghz:
+            raise InvalidInput("--modes", f"{mode['id']!r}: {_too_wide(ghz, grid)}")
+        mode = mode | {"width": 1}
+    if has_figures:
+        return mode
+    notes.add(
+        "the links have no figures (--gnpy-equipment), so the catalog's modes go by reach alone, "
+        "which takes no account of noise"
+    )
+    return {name: value for name, value in mode.items() if name not in _NEEDING_FIGURES}
+
+
+def _too_wide(ghz: float, grid: Grid) -> str:
+    return f"{ghz:g} GHz does not fit a channel of {grid.spacing_ghz:g} GHz; give --grid flex"
 
 
 def _read(file: str, grid: Grid | None, of_network: Reading, notes: Notes) -> list[_Fields]:
@@ -146,8 +179,5 @@ def _slots(width: Quantity, grid: Grid | None, entry: Entry) -> float:
     if grid is None:
         entry.refuse("a width in GHz needs a grid; give --grid flex, 50ghz or 100ghz")
     if grid.kind == "fixed" and width.amount > grid.spacing_ghz:
-        entry.refuse(
-            f"{width.amount:g} GHz does not fit a channel of {grid.spacing_ghz:g} GHz; "
-            "give --grid flex"
-        )
+        entry.refuse(_too_wide(width.amount, grid))
     return ceil(width.amount / grid.spacing_ghz)

@@ -1,8 +1,8 @@
 """What a file says, before anything is filled in or decided."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from lbag.formats.reading import Coordinates
 
@@ -35,6 +35,8 @@ class Edge:
     equipment: dict[str, Any] = field(default_factory=dict)
     pair: Hashable = None
     """What it shares with its opposite, if the file shows them to be one fiber pair."""
+    qualities: dict[str, Any] = field(default_factory=dict)
+    """Its `quality` and `reverse_quality`, in which opposite directions are free to differ."""
 
 
 @dataclass(slots=True)
@@ -64,3 +66,5 @@ class Topology:
     demands: Iterable[ListedDemand] = ()
     """Read only when they are wanted, so that a fault in them does not keep the network out."""
     demand_notes: list[str] = field(default_factory=list)
+    for_gnpy: Mapping[str, Any] | Literal["workbook"] | None = None
+    """If it is one of GNPy's own, what GNPy needs to read it with its amplifiers."""

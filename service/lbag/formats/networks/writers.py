@@ -55,9 +55,15 @@ def _graph(network: NetworkDocument) -> dict[str, Any]:
             link["link"] = link.pop("id")
             both_ways = link["bidirectional"] and link.pop("bidirectional")
             edge = {name: value for name, value in link.items() if value != []}
-            yield edge
             if directed and both_ways:
-                yield edge | {"source": edge["target"], "target": edge["source"]}
+                back = edge | {"source": edge["target"], "target": edge["source"]}
+                if "reverse_quality" in edge:
+                    back["quality"] = back.pop("reverse_quality")
+                    del edge["reverse_quality"]
+                yield edge
+                yield back
+            else:
+                yield edge
 
     return {
         "directed": directed,

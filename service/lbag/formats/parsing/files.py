@@ -17,7 +17,7 @@ from lbag.formats.parsing.text import decode, read_bytes
 from lbag.formats.parsing.workbooks import is_workbook, parse_workbook
 from lbag.formats.reading import Notes, Reading
 
-BUILT_IN = ("nsf", "europe22")
+BUILT_IN = ("nsf", "europe22", "europe22-flex")
 TOPOHUB = "topohub:"
 
 _MAX_BYTES = 64 << 20

@@ -52,6 +52,9 @@ def edge_of(record: Record, length_km: float | None, notes: Notes) -> Edge:
             bidirectional=record.flag("bidirectional"),
             reserved_wavelengths=[record.parse(n, "the wavelength") for n in reserved] or None,
         ),
+        qualities=given(
+            quality=_figures(record, "quality"), reverse_quality=_figures(record, "reversequality")
+        ),
     )
 
 
@@ -64,6 +67,12 @@ def _end_fields(names: tuple[str, ...]) -> tuple[str, str]:
 def nested(record: Record, name: str) -> Any:
     """A structure, which a format with only scalars holds as JSON text."""
     return _structure(next(iter(record.values(name)), None))
+
+
+def _figures(record: Record, name: str) -> Any:
+    """Other programs have a `quality` too, which means something else."""
+    found = nested(record, name) if "gsnr_db" in str(record.fields.get(name)) else None
+    return found if isinstance(found, dict) else None
 
 
 def _structure(value: object) -> Any:

@@ -47,6 +47,7 @@ def read(root: Record, how: Reading, notes: Notes) -> Topology:
         [*sites.values()],
         directed=True,
         coordinates="degrees",
+        for_gnpy=root.raw,
     )
 
     passed: set[str] = set()
@@ -67,7 +68,7 @@ def read(root: Record, how: Reading, notes: Notes) -> Topology:
     for uid, kind in kinds.items():
         if kind.endswith("fiber") and uid not in passed:
             notes.add("fibers on no line from a node, dropped", uid)
-    notes.add("each chain of spans and amplifiers is one link; optical parameters are not read")
+    notes.add("each chain of spans and amplifiers is one link")
     if dead_ends := _dead_ends(following, kinds, site_kind, passed):
         notes.add("lines that end at no node, dropped", *dead_ends)
     return topology

@@ -88,7 +88,15 @@ def read(sheets: list[Table], how: Reading, notes: Notes) -> Topology:
     if any(edge.srlgs for edge in edges):
         notes.assume("cable ids are shared risk link groups")
     sites = [site for site in sites if site.key not in in_line]
-    return Topology("a GNPy workbook", "", sites, edges, directed=True, coordinates="degrees")
+    return Topology(
+        "a GNPy workbook",
+        "",
+        sites,
+        edges,
+        directed=True,
+        coordinates="degrees",
+        for_gnpy="workbook",
+    )
 
 
 def _sheet(sheets: list[Table], name: str) -> Table:

@@ -129,6 +129,7 @@ def _read(
             grid=nested(graph, "grid"),
             duplex=graph.flag("duplex"),
             modes=_modes(graph),
+            quality=nested(graph, "quality") if "modes" in graph else None,
         )
     return topology
 

@@ -1,0 +1,86 @@
+"""Calling GNPy, so that it neither writes to the terminal nor fails with a traceback."""
+
+import logging
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from copy import deepcopy
+from io import StringIO
+from logging.handlers import BufferingHandler
+from pathlib import Path
+from sys import maxsize
+from typing import Any
+
+from gnpy.core.parameters import SimParams
+from gnpy.tools.convert_legacy_yang import yang_to_legacy
+from oopt_gnpy_libyang import Error as YangError
+
+from lbag.errors import InvalidInput, LbagError
+from lbag.formats.parsing.text import tidy
+from lbag.formats.reading import Notes
+
+_MOST_CHARACTERS = 300
+_STDERR = 2
+
+
+@contextmanager
+def running_gnpy(notes: Notes) -> Iterator[None]:
+    """With its default physics, which is global, and with all its warnings as one note."""
+    logger, heard = logging.getLogger("gnpy"), BufferingHandler(maxsize)
+    heard.setLevel(logging.WARNING)
+    propagated, logger.propagate = logger.propagate, False
+    logger.addHandler(heard)
+    physics = {
+        name: getattr(SimParams(), name).to_json() for name in ("nli_params", "raman_params")
+    }
+    SimParams.set_params({})
+    try:
+        with redirect_stdout(StringIO()), warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        SimParams.set_params(physics)
+        logger.removeHandler(heard)
+        logger.propagate = propagated
+    if said := list(dict.fromkeys(record.getMessage() for record in heard.buffer)):
+        notes.add(f"GNPy's warnings ({len(said):,}), of which the first is: {_one_line(said[0])}")
+
+
+@contextmanager
+def explaining(task: str) -> Iterator[None]:
+    """GNPy meets bad input with exceptions of any kind, such as a bare KeyError."""
+    try:
+        yield
+    except LbagError:
+        raise
+    except Exception as error:
+        raise InvalidInput("", f"GNPy cannot {task}: {_one_line(_cause(error))}") from error
+
+
+def validated(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy in the form that GNPy works on, which it has checked against its YANG models."""
+    # libyang, a C library, prints each fault as well as raising it.
+    with Path(os.devnull).open("w") as nowhere:
+        terminal = os.dup(_STDERR)
+        try:
+            os.dup2(nowhere.fileno(), _STDERR)
+            return dict(yang_to_legacy(deepcopy(document)))
+        finally:
+            os.dup2(terminal, _STDERR)
+            os.close(terminal)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, YangError) and error.args[1:] and error.args[1]:
+        first = error.args[1][0]
+        place = re.search(r'location "/[^/]*/(.*)"', first.where or "")
+        return f"{place[1]}: {first.what}" if place else str(first.what)
+    if isinstance(error, KeyError):
+        return f"{error} is missing"
+    return str(error) or type(error).__name__
+
+
+def _one_line(text: str) -> str:
+    line = tidy(text)
+    return line if len(line) <= _MOST_CHARACTERS else f"{line[:_MOST_CHARACTERS]}..."
