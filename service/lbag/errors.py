@@ -93,7 +93,7 @@ class Blocked(LbagError):
 
     code = "blocked"
     candidate: Any = None
-    """With the reason `signal_quality`: the `Path` that comes closest to working."""
+    """Where noise is in the way: the `Path` that comes closest to working."""
     lacking_db: float | None = None
     """What that path's worst lightpath lacks, unless it is beyond a penalty table."""
 
@@ -107,6 +107,11 @@ class Blocked(LbagError):
 
     def facts(self) -> dict[str, Any]:
         return {"reason": self.reason, "nodes": self.nodes, "links": self.links}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The candidate would take its whole network along.
+        *how, attributes = super().__reduce__()
+        return *how, attributes | {"candidate": None}
 
 
 class StalePath(LbagError):

@@ -74,7 +74,7 @@ def test_a_good_path_is_committed_as_it_is_and_can_be_retried(engine, path, opti
         (lit_at("AC", 22), {}, "has no wavelength 24"),
         (lit_at("CD", 0), {}, "wavelength 2 of link 'CD' is reserved"),
         (lit_at("ACD", 6, FAST), {}, "longer than the reach of mode '400G'"),
-        (lit_at("AC", 0), {"bandwidth": 81}, "mode '100G' carries only 80 units"),
+        (lit_at("AC", 0), {"bandwidth": 81}, r"'100G' carries only 80 units \(100 Gb/s\)"),
         (lit_at("AC", 0, {"id": "9G"}), {}, "there is no mode '9G'"),
         (lit_at("AC", 0, {"id": None}), {}, "names no mode"),
         (lit_at("AC", 0), {"constraints": Constraints(modes=["400G"])}, "not one of modes"),
@@ -90,7 +90,7 @@ def test_a_good_path_is_committed_as_it_is_and_can_be_retried(engine, path, opti
         (lit_at("AC", 0) | {"reverse": lit_at("CA", 0, FAST)}, BOTH_WAYS, "mirror image"),
         (lit_at("AC", 0) | {"reverse": riding("CA", 0, "lp-1")}, BOTH_WAYS, "mirror image"),
         (lit_at("AC", 0) | {"reverse": saying(lit_at("CA", 0), n=0)}, BOTH_WAYS, "frequency"),
-        (riding("BA", 3, "lp-1"), {"bandwidth": 73}, "only 72 units free"),
+        (riding("BA", 3, "lp-1"), {"bandwidth": 73}, r"only 72 units free \(90 Gb/s\)"),
         (riding("BA", 4, "lp-1"), {}, "has other hops"),
         (riding("BA", 3, "lp-1", FAST), {}, "has another mode"),
         (riding("AB", 3, "lp-1"), {"grooming": False}, "'lp-1' is shared"),
@@ -142,3 +142,23 @@ def test_a_computed_pair_can_be_passed_back(engine):
 
     assert [path.reverse.nodes for path in connection.paths] == [list("AC"), list("ABC")]
     audit_engine(engine)
+
+
+def test_a_retry_is_recognized_after_its_given_backup_has_been_replaced():
+    engine = optical_engine(["AC", "AB", "BC", "AD", "CD"])
+    request = Request("A", "C", 8, protection="dedicated")
+
+    def connect(path, backup):
+        path, backup = (models.Path(**lit_at(nodes, 0)) for nodes in (path, backup))
+        return engine.connect(request, id="a", path=path, backup=backup)
+
+    connect("AC", "ABC")
+    engine.replace_network(engine.network)
+    with pytest.raises(IdConflict):
+        connect("AC", "ADC")
+    [outcome] = engine.set_link_status("AB", "down").outcomes
+
+    assert outcome.outcome == "new_backup"
+    assert connect("AC", "ABC") is outcome.connection
+    with pytest.raises(IdConflict):
+        connect("ADC", "ABC")

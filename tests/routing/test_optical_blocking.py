@@ -8,8 +8,7 @@ import pytest
 
 from lbag import Blocked, Constraints, Engine, Request
 from lbag.engine.recovery import reoptimization
-from lbag.routing import budget
-from lbag.routing.blocking import resources
+from lbag.routing import budget, mode_search
 from tests.support.networks import flex_network, only, random_request
 from tests.support.optical import optical_engine
 from tests.support.oracle import audit_engine
@@ -112,7 +111,7 @@ def test_a_search_that_gives_up_anywhere_is_a_block_or_a_connection_left_as_it_i
         engine = Engine(flex_network(random, duplex=random.random() < 0.5))
         for _ in range(8):
             steps = random.choice([0, 30, 100, 300, 1_000, 10_000])
-            for module in (budget, resources, reoptimization):
+            for module in (budget, reoptimization):
                 monkeypatch.setattr(module, "STEPS_FOR_A_REQUEST", steps)
             engine._state.budgets._routine = random.choice([0, 100])
             request = random_request(random, engine, assignment="least-loss")
@@ -129,3 +128,18 @@ def test_a_search_that_gives_up_anywhere_is_a_block_or_a_connection_left_as_it_i
             engine.expire(0)
         audit_engine(engine)
     assert 100 < reasons.count("budget_exhausted") < len(reasons)
+
+
+def test_finding_the_reason_draws_on_the_requests_own_budget(monkeypatch):
+    engine, budgets, routes = optical_engine(["AB", "BC"], transceivers=0), [], mode_search.routes
+
+    def noting(graph, query, aim, budget, *more):
+        budgets.append(budget)
+        return routes(graph, query, aim, budget, *more)
+
+    monkeypatch.setattr(mode_search, "routes", noting)
+    with pytest.raises(Blocked, match="transceivers"):
+        engine.compute(Request("A", "C", 8))
+
+    assert len(budgets) > 4
+    assert all(budget is budgets[0] for budget in budgets)

@@ -33,7 +33,7 @@ class Problem(Reply):
     links: list[str] = Field(default_factory=list)
     """With `blocked` or `missing_length`: the links to blame."""
     candidate: Path | None = unless_used()
-    """With the reason `signal_quality`: the path that comes closest to working."""
+    """Where noise blocks a request: the path or backup that comes closest to working."""
     lacking_db: float | None = unless_used()
     """What the worst lightpath of that candidate lacks, unless it is beyond a penalty table."""
     connections: list[str] = Field(default_factory=list)
@@ -99,6 +99,8 @@ class Reoptimization(Reply):
     """The connections that could not be moved off `drain_links`."""
     complete: bool
     """False if `max_moves` or the budget ended it early. Another call goes on."""
+    still_below_margin: list[str] = Field(default_factory=list)
+    """The connections whose path or backup is left on a lightpath that is below its margin."""
 
 
 class OperationResult(Reply):

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import Request, Response
 
 from lbag.api.dispatch import service_of
-from lbag.api.replies import json_reply
+from lbag.api.replies import BELOW_MARGIN, json_reply
 from lbag.engine.records.views import View, describe_status
 from lbag_client.item_paths import item_path
 from lbag_client.models import ConnectionRequest, NetworkDocument
@@ -54,7 +54,8 @@ def reacted(
 
 
 def replaced(events: list[View], request: Request, body: NetworkDocument) -> Response:
-    return json_reply(body.model_dump(exclude_none=True))
+    headers = {BELOW_MARGIN: str(len(_all(events, "below_margin")))}
+    return json_reply(body.model_dump(exclude_none=True), headers=headers)
 
 
 def _all(events: list[View], field: str) -> list[Any]:

@@ -6,6 +6,8 @@ from fastapi import Response
 
 from lbag.engine.records.views import as_json
 
+BELOW_MARGIN = "Lbag-Below-Margin"
+
 
 def json_reply(
     content: object,
@@ -16,5 +18,5 @@ def json_reply(
     return Response(as_json(content), status, headers, media_type)
 
 
-def encoded_reply(json: bytes) -> Response:
-    return Response(json, media_type="application/json")
+def encoded_reply(json: bytes, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(json, headers=headers, media_type="application/json")

@@ -26,6 +26,8 @@ class Connection:
     """Where a held move will take it, unless `move_expires_at` comes first."""
     move_expires_at: float | None = None
     reroutes: int = 0
+    first_backup: Path | None = field(default=None, repr=False)
+    """The one that it was made with, where that is known. A retry is compared with it."""
     segments: list[Segment] = field(init=False, repr=False)
     """Of all its paths, in both directions."""
 
@@ -40,9 +42,9 @@ class Connection:
         """The same circuit on other paths, with no move under way."""
         reroutes = self.reroutes + (path is not None and path is not self.path)
         times = self.expires_at, self.hold_expires_at
-        return Connection(
-            self.id, self.request, path, self.revision, *times, backup, reroutes=reroutes
-        )
+        moved = Connection(self.id, self.request, path, self.revision, *times, backup)
+        moved.reroutes, moved.first_backup = reroutes, self.first_backup
+        return moved
 
     @property
     def state(self) -> str:
@@ -69,6 +71,17 @@ class Connection:
     def lightpaths(self) -> list[Lightpath]:
         """All on which it holds bandwidth. Those of `path` come first, in order."""
         return list(dict.fromkeys(s.lightpath for s in self.segments if s.lightpath))
+
+    @property
+    def awaited(self) -> list[Lightpath]:
+        """Those, new or not, that a confirmation would put it on."""
+        if self.hold_expires_at is not None:
+            return self.lightpaths
+        if not (self.path and self.pending_path):
+            return []
+        present = [segment.lightpath for segment in self.path.both_ways]
+        coming = (segment.lightpath for segment in self.pending_path.both_ways)
+        return [lightpath for lightpath in coming if lightpath and lightpath not in present]
 
     @property
     def unconfirmed(self) -> list[Segment]:

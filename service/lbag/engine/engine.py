@@ -118,7 +118,8 @@ class Engine:
             return self.plan(request).path
         if path := groomer.find(request):
             return path
-        raise lacking_resources(groomer, request)
+        with self._state.budgets.one() as budget:
+            raise lacking_resources(groomer, request, budget)
 
     def plan(self, request: Request, *, alternatives: int = 0) -> Plan:
         """Like `compute`, with the backup too, or with so many other paths."""
@@ -156,17 +157,16 @@ class Engine:
         connection = Connection(
             id, request, path, state.revision + 1, expires_at, hold_expires_at, spare
         )
+        connection.first_backup = spare
         state.commit(connection)
         return connection
 
     def confirm(self, id: str) -> Connection:
         """Complete a reservation or a held move. Doing so twice is harmless."""
         state, connection = self._state, self._live(id)
-        for lightpath in filter(None, (segment.lightpath for segment in connection.unconfirmed)):
+        for lightpath in connection.awaited:
             if lightpath.below_margin:
-                raise StalePath(
-                    f"lightpath {lightpath.id!r} has fallen below its margin, so it is not lit"
-                )
+                raise StalePath(f"lightpath {lightpath.id!r} has fallen below its margin")
         if connection.pending_path:
             self._end_move(
                 connection.on(connection.pending_path, connection.backup), confirmed=True
@@ -338,7 +338,9 @@ def _found(kind: str, items: Mapping[str, T], id: str) -> T:
 
 def _could_have_made(given: Sequence[GivenPath | None], connection: Connection) -> bool:
     """After a failure or a move, its first paths are no longer there to compare."""
-    pairs = zip(given, (connection.path, connection.backup), strict=True)
+    pairs = list(zip(given, (connection.path, connection.backup), strict=True))
+    if connection.backup is not connection.first_backup:
+        del pairs[1]
     has_moved = bool(connection.reroutes) or connection.wants_a_path
     return has_moved or all(same_channels(one, other) for one, other in pairs if one)
 

@@ -149,7 +149,8 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
         only_one = network.modes[0].id if len(network.modes) == 1 else None
         mode = mode_named(network, _mode_id(given) or only_one)
         if mode.capacity < bandwidth:
-            raise DoesNotFit(f"mode {mode.id!r} carries only {mode.capacity} units")
+            most = f"{mode.capacity} units{network.in_gbps(mode.capacity)}"
+            raise DoesNotFit(f"mode {mode.id!r} carries only {most}")
         segment = Segment(None, True, admit(network, hop_records(given.hops), mode), mode)
         if fault := fault_in_the_signal(segment.hops, mode):
             raise DoesNotFit(fault)
@@ -170,7 +171,8 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
         if lightpath.pending:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:
-            raise DoesNotFit(f"lightpath {lightpath_id!r} has only {lightpath.free} units free")
+            free = f"{lightpath.free} units free{network.in_gbps(lightpath.free)}"
+            raise DoesNotFit(f"lightpath {lightpath_id!r} has only {free}")
     _check_described_truly(given, segment)
     return segment
 

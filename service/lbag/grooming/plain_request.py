@@ -37,7 +37,7 @@ class PlainRequest:
             raise InvalidInput(
                 "bandwidth",
                 f"must be a whole number from 1 to the capacity of {carrier}, "
-                f"{network.capacity}, not {self.bandwidth!r}",
+                f"{network.capacity}{network.in_gbps(network.capacity)}, not {self.bandwidth!r}",
             )
         if self.assignment not in ASSIGNMENTS and not callable(self.assignment):
             known = ", ".join(map(repr, ASSIGNMENTS))

@@ -71,7 +71,7 @@ def fault_in_the_signal(hops: Sequence[Hop], mode: Mode) -> str | None:
         return None
     if (spare_db := mode.signal.quality(route).spare_db) == -inf:
         return f"its CD, PMD or PDL is beyond what mode {mode.id!r} tolerates"
-    return f"its signal lacks {abs(spare_db):.2f} dB in mode {mode.id!r}"
+    return f"its signal lacks {max(-spare_db, 0.01):.2f} dB in mode {mode.id!r}"
 
 
 def _free_channel(

@@ -14,7 +14,13 @@ _MOST_ENTRIES = 1_000_000  # About 50 MB; every destination of a 1,000-node netw
 class Distances(dict[int, list[int]]):
     """For each destination, on first use: how far each node is from it. All are by index."""
 
-    def __init__(self, bundles_into: Sequence[Sequence[Bundle]], lengths: Sequence[int]) -> None:
+    def __init__(
+        self,
+        bundles_into: Sequence[Sequence[Bundle]],
+        lengths: Sequence[int],
+        unreached: int = UNREACHED,
+    ) -> None:
+        self._unreached = unreached
         self._bundles_into = bundles_into
         self.lengths = lengths
 
@@ -26,7 +32,7 @@ class Distances(dict[int, list[int]]):
     def to(self, destination: int) -> list[int]:
         """Not kept."""
         bundles_into, lengths = self._bundles_into, self.lengths
-        distances = [UNREACHED] * len(bundles_into)
+        distances = [self._unreached] * len(bundles_into)
         distances[destination] = 0
         queue = [(0, destination)]
         while queue:

@@ -143,6 +143,10 @@ class Network:
         number = number_in(id)
         return None if number is None else self.lightpaths.get(number)
 
+    def in_gbps(self, units: int) -> str:
+        """To follow a number of units in a message. Where there are modes, people think in Gb/s."""
+        return f" ({units * self.document.unit_gbps:g} Gb/s)" if self.document.modes else ""
+
     @property
     def ways(self) -> int:
         """In how many directions a lightpath runs."""

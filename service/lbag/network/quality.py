@@ -7,12 +7,14 @@ ln(1 + b / GSNR), where b is the signal's bandwidth over the 12.5 GHz in which G
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from math import expm1, inf, log1p, log10, sqrt
+from math import expm1, floor, inf, isfinite, log1p, log10, sqrt
 from typing import NamedTuple
 
 from lbag.network.equipment import Bundle
 from lbag_client.models import LinkQuality, ModeSpec, NetworkDocument, NetworkQuality, Penalties
 from lbag_client.wire.spectrum import SLOT_GHZ
+
+_SLACK_DB = 1e-6  # So that rounding fails no signal that has exactly what it needs.
 
 
 class Impairments(NamedTuple):
@@ -30,6 +32,11 @@ class Quality(NamedTuple):
     spare_db: float
     """After them, and above what the mode requires. Minus infinity beyond a penalty table."""
 
+    def rounded(self) -> "Quality":
+        """What is spare is rounded down, so that a signal which fails never shows 0."""
+        spare_db = floor(self.spare_db * 1000) / 1000 if isfinite(self.spare_db) else self.spare_db
+        return Quality(round(self.gsnr_db, 3), spare_db)
+
 
 class SignalModel:
     """For one mode that has a `required_osnr_db`, on one network."""
@@ -39,7 +46,7 @@ class SignalModel:
     ) -> None:
         assert mode.required_osnr_db is not None
         self._shared = shared = document.quality or NetworkQuality()
-        self._needed_db = mode.required_osnr_db + shared.margin_db
+        self._needed_db = mode.required_osnr_db + shared.margin_db - _SLACK_DB
         self._bandwidth = mode.baud_gbd / SLOT_GHZ if mode.baud_gbd else mode.width
         self._noise_of_the_ends = _linear(shared.add_drop_osnr_db) + _linear(mode.tx_osnr_db)
         tables = mode.penalties or Penalties()

@@ -9,9 +9,9 @@ compares them all. The highest field is the main measure, by which a search look
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil
-from operator import lshift, mul, truediv
+from operator import lshift, truediv
 
-from lbag.network.distances import Distances
+from lbag.network.distances import UNREACHED, Distances
 from lbag.network.equipment import Bundle
 from lbag.network.quality import Impairments, SignalModel
 
@@ -107,7 +107,11 @@ class Reaches:
     def _under_noise(self, signal: SignalModel, leeway_db: float, most_length: int | None) -> Reach:
         most_noise = signal.most_noise(leeway_db)
         scales = WHOLE_REACH / max(most_noise, 1e-9), _PARTS, _PARTS, _PARTS
-        there = [tuple(map(ceil, map(mul, link, scales))) for link in signal.links]
+        # Only noise is rounded up: the others may lie exactly at the end of a penalty table.
+        there = [
+            (ceil(noise * scales[0]), *(round(other * _PARTS) for other in others))
+            for noise, *others in signal.links
+        ]
         back = [there[(bundle.twin or bundle).index] for bundle in self._bundles]
         lengths = self._lengths.lengths if most_length else self.unlimited.strains
         # One column for each measure. Those that are all 0, or the same as another, need no field.
@@ -128,7 +132,8 @@ class Reaches:
         strains = [
             sum(map(lshift, values, shifts.values())) for values in zip(*fields, strict=True)
         ]
-        main = Distances(self._bundles_into, [link[0] << main_shift for link in there])
+        noise = [link[0] << main_shift for link in there]
+        main = Distances(self._bundles_into, noise, UNREACHED << main_shift)
         borrows = sum(1 << shift - 1 for shift in range(_FIELD_BITS, main_shift + 1, _FIELD_BITS))
         limit = (WHOLE_REACH + 1 << main_shift) - 1
         return Reach(strains, main, limit, borrows, _Verdicts(works))

@@ -77,7 +77,9 @@ class Constraints:
             most = max((network.mode_by_id[id].capacity for id in self.modes), default=0)
             if bandwidth > most:
                 raise InvalidInput(
-                    "constraints.modes", f"they carry at most {most} units, and not {bandwidth}"
+                    "constraints.modes",
+                    f"they carry at most {most} units{network.in_gbps(most)}, "
+                    f"and not {bandwidth}{network.in_gbps(bandwidth)}",
                 )
         included = list(self.include_nodes)
         for node in (source, *included, destination):

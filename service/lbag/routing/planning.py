@@ -7,11 +7,16 @@ from lbag.errors import InvalidInput
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Path
 from lbag.routing import diversity
-from lbag.routing.blocking.constraints import Explanation, blocked_for, in_words
+from lbag.routing.blocking.constraints import (
+    Explanation,
+    blocked_for,
+    blocked_or_too_noisy,
+    in_words,
+)
 from lbag.routing.budget import Budgets, GaveUp
 from lbag.routing.diversity import cost_both_ways
 from lbag.routing.request import Request
-from lbag.routing.risks import NO_RISKS, Risks
+from lbag.routing.risks import NO_RISKS, Risks, against_a_backup
 from lbag.routing.router import Router
 from lbag_client.wire.requests import MAX_ALTERNATIVES
 
@@ -53,7 +58,8 @@ def plan(
                 return Plan(given, backup)
             obstacles = diversity.obstacles_to_a_backup(router, path)
             cause = f"there is a path, but any backup would share {in_words(obstacles)} with it"
-            raise blocked_for(router, "no_disjoint_path", cause, obstacles)
+            taken = frozenset(against_a_backup(router.network, request, path))
+            raise blocked_or_too_noisy(router, "no_disjoint_path", cause, obstacles, taken)
         except GaveUp:
             cause = "the search gave up before it knew; loosen a constraint, or send it alone"
             raise blocked_for(router, "budget_exhausted", cause) from None

@@ -72,6 +72,9 @@ class Router:
             for link in (link for link in network.unmeasured if link not in excluded):
                 raise MissingLength(link.id, "constraints")
 
+    def with_reach(self, reach_of: Callable[[Mode], Reach]) -> "Router":
+        return Router(self._groomer, self.request, self.avoid, self.budget, reach_of=reach_of)
+
     def _refuse_what_only_exact_honors(self) -> None:
         request, constraints = self.request, self._constraints
         asked = {

@@ -270,7 +270,7 @@ def test_a_connection_that_is_down_keeps_the_last_mode_that_it_allows(client):
     client.connect("A", "B", 8, constraints={"modes": ["100G"]})
     client.set_link_status("AB", "down")
 
-    with pytest.raises(Conflict, match="no mode that it allows carries 8 units"):
+    with pytest.raises(Conflict, match=r"no mode that it allows carries 8 units \(10 Gb/s\)"):
         client.replace_network(optical(["AB"], modes=[FAST]))
 
 
@@ -305,7 +305,10 @@ def test_a_bad_document_is_named_and_changes_nothing(http, network, words):
         ({"bandwidth": 321}, "the fastest mode, 320"),
         ({"bandwidth": 1, "constraints": {"modes": ["200G"]}}, "there is no mode '200G'"),
         ({"bandwidth": 1, "constraints": {"modes": []}}, "constraints.modes"),
-        ({"rate": "400GE", "constraints": {"modes": ["100G"]}}, "at most 80 units, and not 320"),
+        (
+            {"rate": "400GE", "constraints": {"modes": ["100G"]}},
+            "(100 Gb/s), and not 320 (400 Gb/s)",
+        ),
     ],
 )
 def test_a_bad_request_is_named_and_changes_nothing(http, asked, words):

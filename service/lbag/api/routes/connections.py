@@ -62,7 +62,7 @@ async def confirm_connection(request: Request, id: ItemId) -> Response:
     """Complete a reservation or a held move. Doing so again changes nothing.
 
     A reservation whose hold has ended is 404. A move whose hold has ended has been undone.
-    It is `stale_path` if one of the new lightpaths has meanwhile fallen below its margin.
+    It is `stale_path` if a lightpath that it waits for has meanwhile fallen below its margin.
     """
     connection = await provisioning.confirm(service_of(request), id)
     return json_reply(describe_connection(connection))

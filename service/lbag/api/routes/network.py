@@ -6,10 +6,15 @@ from lbag.api import replays
 from lbag.api.bodies import BODY_ERRORS
 from lbag.api.dispatch import new_router, service_of
 from lbag.api.problems import documented
-from lbag.api.replies import encoded_reply
+from lbag.api.replies import BELOW_MARGIN, encoded_reply
 from lbag.api.retries import done_once
 from lbag.runtime import exports
 from lbag_client.models import NetworkDocument
+
+_BELOW_MARGIN = {
+    "description": "How many lightpaths are now below their margin. They stay lit.",
+    "schema": {"type": "integer"},
+}
 
 router = new_router("network")
 
@@ -23,12 +28,17 @@ async def get_network(request: Request) -> Response:
 
 
 @router.put(
-    "/network", response_model=NetworkDocument, responses=documented(*BODY_ERRORS, "network_in_use")
+    "/network",
+    response_model=NetworkDocument,
+    responses={
+        200: {"headers": {BELOW_MARGIN: _BELOW_MARGIN}},
+        **documented(*BODY_ERRORS, "network_in_use"),
+    },
 )
 @done_once(replays.replaced)
 async def replace_network(request: Request, body: NetworkDocument) -> Response:
     """Replace the network document. Live connections keep their links, fibers and wavelengths."""
-    await service_of(request).sequencer.write(
+    failing = await service_of(request).sequencer.write(
         lambda engine: engine.replace_network(body), slow=True
     )
-    return encoded_reply(await exports.network(body))
+    return encoded_reply(await exports.network(body), {BELOW_MARGIN: str(len(failing))})

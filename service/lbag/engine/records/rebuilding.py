@@ -116,6 +116,8 @@ class Rebuilt:
             record.move_expires_at,
             record.reroutes,
         )
+        if record.has_first_backup:
+            connection.first_backup = connection.backup
         self._check(connection)
         for lightpath in connection.lightpaths:
             network.board(lightpath, record.id, request.bandwidth)
@@ -139,7 +141,8 @@ class Rebuilt:
             if lightpath is None:
                 raise DoesNotFit(self.unlit.get(number, f"there is no '{ID_PREFIX}{number}'"))
             if not 0 < bandwidth <= lightpath.free:
-                raise DoesNotFit(f"lightpath {lightpath.id!r} has no room for {bandwidth} units")
+                size = f"{bandwidth} units{self.network.in_gbps(bandwidth)}"
+                raise DoesNotFit(f"lightpath {lightpath.id!r} has no room for {size}")
             start = lightpath.tail if at == lightpath.source else lightpath.head
             segments.append(Segment.riding(lightpath, start, new))
             at = segments[-1].destination
@@ -166,8 +169,9 @@ class Rebuilt:
             if node not in self.network.node_by_id:
                 raise DoesNotFit(f"there is no node {node!r}")
         if request.bandwidth < 1 or not modes_for(request, self.network):
+            size = f"{request.bandwidth} units{self.network.in_gbps(request.bandwidth)}"
             if self.network.document.modes or (request.constraints and request.constraints.modes):
-                raise DoesNotFit(f"no mode that it allows carries {request.bandwidth} units")
-            raise DoesNotFit(f"a wavelength has no room for {request.bandwidth} units")
+                raise DoesNotFit(f"no mode that it allows carries {size}")
+            raise DoesNotFit(f"a wavelength has no room for {size}")
         if connection.backup:
             raise DoesNotFit("it has a backup, and no path")

@@ -49,6 +49,8 @@ class ConnectionRecord(NamedTuple):
     pending_path: "PathRecord | None" = None
     move_expires_at: float | None = None
     reroutes: int = 0
+    has_first_backup: bool = False
+    """It is not stored, since an earlier release could not read the row."""
 
     @classmethod
     def of(cls, connection: Connection) -> Self:
@@ -63,6 +65,7 @@ class ConnectionRecord(NamedTuple):
             path_record(connection.pending_path),
             connection.move_expires_at,
             connection.reroutes,
+            connection.backup is connection.first_backup,
         )
 
 

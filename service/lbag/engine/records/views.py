@@ -63,8 +63,8 @@ def describe_hops(hops: Sequence[Hop], mode: Mode) -> list[View]:
 
 
 def _describe_signal(hops: Sequence[Hop], mode: Mode) -> View:
-    figures = quality._asdict().items() if (quality := quality_of(hops, mode)) else ()
-    return {"mode": mode.id} | {name: round(db, 3) for name, db in figures if isfinite(db)}
+    figures = quality.rounded()._asdict() if (quality := quality_of(hops, mode)) else {}
+    return {"mode": mode.id} | {name: db for name, db in figures.items() if isfinite(db)}
 
 
 def describe_facts(error: LbagError) -> View:

@@ -7,7 +7,7 @@ circles, and repeated calls come to rest.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from lbag.engine.changes import Outcome
@@ -30,6 +30,7 @@ _MOST_ADDED_STEPS = 2  # Hops plus lightpaths, for a connection that is moved of
 _STEPS_FOR_A_TRY = 50
 
 _Search = Callable[[Router], Path | None]
+_Test = Callable[[Path], object]
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Reoptimization:
     """The connections that would still hold something on a link to be drained."""
     complete: bool
     """False if the limit on moves, or the budget, ended it early."""
+    still_below_margin: list[str] = field(default_factory=list)
+    """The connections whose path or backup is left on a lightpath that is below its margin."""
 
 
 def reoptimize(
@@ -54,10 +57,11 @@ def reoptimize(
         not_drained = mover.drain(drain) if drain else []
         examined = set() if drain else mover.improve(state.examined)
         lightpaths, channels = mover.freed_since(0)
+        failing = mover.below_margin()
     if not dry_run and not drain:
         state.examined = examined if mover.budget.left <= 0 else set()
     return Reoptimization(
-        work.change.outcomes, lightpaths, channels, not_drained, not mover.cut_short
+        work.change.outcomes, lightpaths, channels, not_drained, not mover.cut_short, failing
     )
 
 
@@ -79,7 +83,8 @@ class _Mover:
         }
         order = [connection.id for connection in self._work.by_priority(riders)]
         for id in order:
-            self._leave(id, lambda path: met_by(path, avoid), avoid)
+            for leave in (self._move_backup, self._move_path):
+                leave(id, lambda path: met_by(path, avoid), avoid)
         return [id for id in order if any(met_by(path, avoid) for path in _to_be(connections[id]))]
 
     def improve(self, examined: set[object]) -> set[object]:
@@ -93,11 +98,22 @@ class _Mover:
                 attempt()
         return examined
 
+    def below_margin(self) -> list[str]:
+        """The connections that are to stay on such a lightpath, in order of priority."""
+        riders = {id for lp in self._state.network.below_margin() for id in lp.connections}
+        return [
+            c.id for c in self._work.by_priority(riders) if any(map(_is_below_margin, _to_be(c)))
+        ]
+
     def _attempts(self) -> Iterator[tuple[object, partial[None]]]:
         network, connections = self._state.network, self._state.connections
-        riders = {id for lightpath in network.below_margin() for id in lightpath.connections}
-        for connection in self._work.by_priority(riders):
-            yield ("margin", connection.id), partial(self._rescue, connection.id)
+        # Whatever it costs, and traffic before backups. No search offers such lightpaths.
+        failing = self.below_margin()
+        for id in failing:
+            yield ("path", id), partial(self._move_path, id, _is_below_margin)
+        for id in failing:
+            yield ("backup", id), partial(self._move_backup, id, _is_below_margin)
+            yield ("switch", id), partial(self._switch_to_a_sound_backup, id)
         thinnest_first = sorted(
             network.lightpaths.values(), key=lambda lp: (-lp.free, -len(lp.hops), lp.number)
         )
@@ -111,25 +127,31 @@ class _Mover:
             for lightpath in sorted(network.lightpaths.values(), key=highest_first):
                 yield ("spectrum", lightpath.number), partial(self._defragment, lightpath)
 
-    def _rescue(self, id: str) -> None:
-        """Off lightpaths that are below their margin, whatever it costs. No search offers those."""
-        self._leave(id, _is_below_margin, NO_RISKS)
-
-    def _leave(self, id: str, must_go: Callable[[Path], object], avoid: Risks) -> None:
-        """A backup carries no traffic, so it moves at once."""
-        connections = self._state.connections
-
-        def must_move(path: Path | None) -> bool:
-            return (
-                bool(path and must_go(path)) and _is_settled(connections[id]) and self._has_room(1)
-            )
-
-        if must_move(connections[id].backup) and (
-            backup := unproved(self._search(connections[id], avoid, connections[id].path))
+    def _move_path(self, id: str, must_go: _Test, avoid: Risks = NO_RISKS) -> None:
+        connection = self._state.connections[id]
+        if self._must_move(connection, connection.path, must_go) and (
+            path := self._other_path(connection, avoid)
         ):
-            self._keep([self._work.swap(replace(connections[id], backup=backup))], "new_backup")
-        if must_move(connections[id].path) and (path := self._other_path(connections[id], avoid)):
-            self._keep([self._move(connections[id], path)])
+            self._keep([self._move(connection, path)])
+
+    def _move_backup(self, id: str, must_go: _Test, avoid: Risks = NO_RISKS) -> None:
+        """A backup carries no traffic, so it moves at once."""
+        connection = self._state.connections[id]
+        if self._must_move(connection, connection.backup, must_go) and (
+            backup := unproved(self._search(connection, avoid, connection.path))
+        ):
+            self._keep([self._work.swap(replace(connection, backup=backup))], "new_backup")
+
+    def _switch_to_a_sound_backup(self, id: str) -> None:
+        """The two change places. That cannot be held, so it is not done under a hold."""
+        connection = self._state.connections[id]
+        path, backup = connection.path, connection.backup
+        is_possible = backup and not _is_below_margin(backup) and self._hold_until is None
+        if is_possible and self._must_move(connection, path, _is_below_margin):
+            self._keep([self._work.swap(connection.on(backup, path))], "switched")
+
+    def _must_move(self, connection: Connection, path: Path | None, must_go: _Test) -> bool:
+        return bool(path and must_go(path)) and _is_settled(connection) and self._has_room(1)
 
     def _better(self, id: str) -> None:
         connection = self._state.connections[id]

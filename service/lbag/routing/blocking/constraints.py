@@ -1,19 +1,18 @@
 """Which of a request's own demands, or the reach, leaves it with no path."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from math import inf
 
 from lbag.errors import Blocked, listed
 from lbag.grooming.groomer import Groomer
-from lbag.grooming.path import Path
+from lbag.grooming.path import Path, Segment
 from lbag.grooming.searches import Exact
-from lbag.network.admission import fault_in_the_signal
 from lbag.network.modes import Mode
 from lbag.network.reach import Reach
 from lbag.routing.blocking.resources import Diagnosis, lacking_resources, out_of_reach
-from lbag.routing.blocking.signal import closest_to_working, lacking_db
+from lbag.routing.blocking.signal import closest_to_working, failing, with_candidate, worst_fault
+from lbag.routing.budget import GaveUp
 from lbag.routing.request import Request, modes_for, needs_a_way_back
 from lbag.routing.risks import NO_RISKS, Risk, Risks, links_under, met_by, risks_of
 from lbag.routing.router import Router
@@ -41,7 +40,7 @@ class Explanation:
                 f"it must avoid {in_words(met)}" if met else broken or "its reverse breaks a bound"
             )
             cause = f"the constraints rule out every one; as for the best, {how}"
-            return blocked_for(router, "constraints", cause, met or risks_of(path, "link"))
+            return blocked_or_too_noisy(router, "constraints", cause, met or risks_of(path, "link"))
         forward = replace(bare, bidirectional=False)
         ways = [forward, replace(forward, source=bare.destination, destination=bare.source)]
         del ways[1 + needs_a_way_back(bare, network) :]
@@ -56,13 +55,12 @@ class Explanation:
             return None
         # A narrow mode may fall short only because a wide one, which would reach, does not fit.
         if modes[-1].width > modes[0].width and all(
-            Diagnosis(self.groomer, way).more_spectrum_would_do() for way in ways
+            Diagnosis(self.groomer, way, self.router.budget).more_spectrum_would_do()
+            for way in ways
         ):
             return None
-        if any(mode.signal for mode in modes) and (
-            candidate := closest_to_working(network, partial(self._best, bare, NO_RISKS))
-        ):
-            return self._for_its_signal(candidate)
+        if blocked := self._for_its_signal(bare):
+            return blocked
         too_long = [
             segment
             for segment in path.both_ways
@@ -74,33 +72,23 @@ class Explanation:
         cause = f"no free transceivers regenerate it within {reach_km:g} km"
         if uncrossable := out_of_reach([h.bundle for s in too_long for h in s.hops], modes):
             cause += f", and link {uncrossable[0].link.id!r} alone is too long"
-        blamed: list[Risk] = [("link", hop.link) for s in too_long for hop in s.hops]
-        blamed += (("node", hop.source) for s in too_long for hop in s.hops[1:])
-        return blocked_for(self.router, "reach", cause, blamed)
+        return blocked_for(self.router, "reach", cause, _along(too_long))
 
-    def _for_its_signal(self, candidate: Path) -> Blocked:
-        failing = [
-            segment
-            for segment in candidate.both_ways
-            if fault_in_the_signal(segment.hops, segment.mode)
-        ]
-        worst = min(failing, key=lambda segment: segment.spare_db or 0)
-        cause = (
-            f"the best candidate has a lightpath from {worst.source!r} to {worst.destination!r}, "
-            f"and {fault_in_the_signal(worst.hops, worst.mode)}"
-        )
-        blamed: list[Risk] = [("link", hop.link) for s in failing for hop in s.hops]
-        blamed += (("node", hop.source) for s in failing for hop in s.hops[1:])
-        blocked = blocked_for(self.router, "signal_quality", cause, blamed)
-        blocked.candidate = candidate
-        if (lacking := lacking_db(candidate)) < inf:
-            blocked.lacking_db = round(lacking, 3)
-        return blocked
+    def _for_its_signal(self, bare: Request) -> Blocked | None:
+        router, which = self.router, "the best candidate"
+        candidate = closest_to_working(router)
+        if candidate is None and router.request.constraints:
+            candidate = closest_to_working(Router(self.groomer, bare, NO_RISKS, router.budget))
+            which = f"even without the constraints, {which}"
+        if candidate is None:
+            return None
+        cause, blamed = f"{which} {worst_fault(candidate)}", _along(failing(candidate))
+        return with_candidate(blocked_for(router, "signal_quality", cause, blamed), candidate)
 
     def _of_each_direction(self, ways: list[Request]) -> Blocked:
         reach_of = None if self.router.network.document.modes else self._unlimited
         blocked = [
-            lacking_resources(self.groomer, way)
+            lacking_resources(self.groomer, way, self.router.budget)
             for way in ways
             if not self._best(way, reach_of=reach_of)
         ]
@@ -121,6 +109,12 @@ class Explanation:
         return self.router.network.reaches.unlimited
 
 
+def _along(segments: list[Segment]) -> list[Risk]:
+    """Their links, and the nodes at which they could be regenerated."""
+    links: list[Risk] = [("link", hop.link) for s in segments for hop in s.hops]
+    return links + [("node", hop.source) for s in segments for hop in s.hops[1:]]
+
+
 def in_words(risks: list[Risk]) -> str:
     kinds = dict.fromkeys(kind for kind, _ in risks)
     names = {
@@ -134,6 +128,18 @@ def in_words(risks: list[Risk]) -> str:
         f"{names.get(kind, kind)} {listed([id for of, id in risks if of == kind])}"
         for kind in kinds
     )
+
+
+def blocked_or_too_noisy(
+    router: Router, reason: str, cause: str, blamed: list[Risk], avoid: Risks = NO_RISKS
+) -> Blocked:
+    """Like `blocked_for`, with the candidate if only noise keeps a path from avoiding these."""
+    candidate = None
+    with suppress(GaveUp):
+        candidate = closest_to_working(router, avoid)
+    if candidate:
+        cause += f"; the best candidate that would do {worst_fault(candidate)}"
+    return with_candidate(blocked_for(router, reason, cause, blamed), candidate)
 
 
 def blocked_for(

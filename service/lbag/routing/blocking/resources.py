@@ -24,13 +24,13 @@ from lbag.routing.blocking.spectrum import (
     pretending,
     without_a_run,
 )
-from lbag.routing.budget import STEPS_FOR_A_REQUEST, Budget
+from lbag.routing.budget import Budget
 from lbag.routing.request import Request, modes_for
 
 
-def lacking_resources(groomer: Groomer, request: Request) -> Blocked:
+def lacking_resources(groomer: Groomer, request: Request, budget: Budget) -> Blocked:
     """Why a request with no constraints has no path one way. Raises `GaveUp` if it is not plain."""
-    return Diagnosis(groomer, request).explain()
+    return Diagnosis(groomer, request, budget).explain()
 
 
 class _FewestMissing(Policy):
@@ -49,7 +49,8 @@ class _FewestMissing(Policy):
 class Diagnosis:
     """A request that its algorithm found no path for."""
 
-    def __init__(self, groomer: Groomer, request: Request) -> None:
+    def __init__(self, groomer: Groomer, request: Request, budget: Budget) -> None:
+        self.budget = budget
         network, graph = groomer.network, groomer.graph
         self.network, self.algorithm, self.bandwidth = network, request.algorithm, request.bandwidth
         self.source, self.destination = request.check_on(network)
@@ -141,8 +142,8 @@ class Diagnosis:
                     [(pretending(b, graph, starts), head, weight) for b, head, weight in edges]
                     for edges in map(weights.bundles_from.__getitem__, range(graph.node_count))
                 ]
-            aim, budget = aim_at_any_path(self.network, graph, query), Budget(STEPS_FOR_A_REQUEST)
-            route = next(mode_search.routes(graph, query, aim, budget), None)
+            aim = aim_at_any_path(self.network, graph, query)
+            route = next(mode_search.routes(graph, query, aim, self.budget), None)
         if route is None:
             return None
         real = self.network.bundles

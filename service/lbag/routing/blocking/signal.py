@@ -1,39 +1,45 @@
-"""The path that comes closest to working, for a request that only noise blocks."""
+"""The path that comes closest to working, for a request that noise is in the way of."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import cycle
-from typing import TypeAlias
+from math import inf
 
-from lbag.grooming.path import Path
-from lbag.network.modes import Mode
+from lbag.errors import Blocked
+from lbag.grooming.path import Path, Segment
+from lbag.network.admission import fault_in_the_signal
+from lbag.network.lightpath import quality_of
 from lbag.network.network import Network
-from lbag.network.reach import Reach
 from lbag.routing.budget import GaveUp
+from lbag.routing.request import modes_for
+from lbag.routing.risks import NO_RISKS, Risks
+from lbag.routing.router import Router
 
 _MOST_LEEWAY_DB = 60
 _PRECISION_DB = 0.005
 
-Search: TypeAlias = Callable[[Callable[[Mode], Reach]], Path | None]
-"""The best path, if each mode had the reach that a function gives it."""
 
+def closest_to_working(router: Router, avoid: Risks = NO_RISKS) -> Path | None:
+    """Where the router has no path: the one whose worst lightpath lacks the least.
 
-def closest_to_working(network: Network, search: Search) -> Path | None:
-    """The one whose worst lightpath lacks the least. None if noise is not all that blocks it."""
+    None if noise is not all that is in the way.
+    """
+    network, within = router.network, router.network.reaches.within
 
     def with_leeway(leeway_db: float) -> Path | None:
-        found = search(lambda mode: network.reaches.within(mode.reach_km, mode.signal, leeway_db))
+        found = router.with_reach(
+            lambda mode: within(mode.reach_km, mode.signal if leeway_db < inf else None, leeway_db)
+        ).best(avoid)
         return found and _in_real_modes(network, found)
 
-    best = search(lambda mode: network.reaches.within(mode.reach_km))
-    if best is None:
+    is_noisy = any(mode.signal for mode in modes_for(router.request, network))
+    if not is_noisy or (best := with_leeway(inf)) is None:
         return None
-    best, too_little = _in_real_modes(network, best), 0.0
+    too_little = 0.0
     with suppress(GaveUp):
         # Asking for a little less than the best so far often proves it. Halving bounds the rest.
         for halve in cycle((False, True)):
-            enough = min(lacking_db(best), _MOST_LEEWAY_DB)
+            enough = min(_lacking_db(best), _MOST_LEEWAY_DB)
             if enough - too_little <= _PRECISION_DB:
                 break
             leeway_db = (too_little + enough) / 2 if halve else enough - _PRECISION_DB
@@ -46,9 +52,27 @@ def closest_to_working(network: Network, search: Search) -> Path | None:
     return best
 
 
-def lacking_db(path: Path) -> float:
+def failing(path: Path) -> list[Segment]:
+    return [s for s in path.both_ways if fault_in_the_signal(s.hops, s.mode)]
+
+
+def worst_fault(candidate: Path) -> str:
+    worst = min(failing(candidate), key=lambda segment: segment.spare_db or 0)
+    fault = fault_in_the_signal(worst.hops, worst.mode)
+    return f"has a lightpath from {worst.source!r} to {worst.destination!r}, and {fault}"
+
+
+def with_candidate(blocked: Blocked, candidate: Path | None) -> Blocked:
+    if candidate:
+        lacking_db = _lacking_db(candidate)
+        blocked.candidate, blocked.lacking_db = candidate, lacking_db if lacking_db < inf else None
+    return blocked
+
+
+def _lacking_db(path: Path) -> float:
     """Of its worst lightpath. Infinite beyond a penalty table."""
-    return max(-(segment.spare_db or 0) for segment in path.both_ways)
+    qualities = (quality_of(segment.hops, segment.mode) for segment in path.both_ways)
+    return max((-quality.rounded().spare_db for quality in qualities if quality), default=0)
 
 
 def _in_real_modes(network: Network, path: Path) -> Path:
