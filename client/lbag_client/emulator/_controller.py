@@ -14,7 +14,7 @@ from secrets import token_hex
 from typing import Any
 
 from lbag_client._async import AsyncClient
-from lbag_client._errors import Blocked, Conflict, NotFound
+from lbag_client._errors import Blocked, Conflict, NotFound, StalePath
 from lbag_client.emulator._cuts import Digger
 from lbag_client.emulator._follower import Follower
 from lbag_client.traffic import Arrival
@@ -183,6 +183,9 @@ class Controller:
             await self._client.confirm(id)
         except NotFound:
             return "lost"
+        except StalePath:  # The network's figures have got worse meanwhile.
+            await self._release(id)
+            return "failed"
         return "established"
 
     async def _signal(self, id: str, most_messages: float) -> bool:

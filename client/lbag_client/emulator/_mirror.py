@@ -1,9 +1,10 @@
 """The devices, kept in step with the service's changes in revision order. No I/O."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 
 from lbag_client.emulator._devices import CrossConnect, Devices, Faults, backward, cross_connects
+from lbag_client.emulator._optics import fails
 from lbag_client.models import (
     Connection,
     Event,
@@ -112,6 +113,7 @@ class Mirror:
             before = self.connections[connection.id]
             self.rerouted += connection.reroutes - before.reroutes
             self._check_ends(connection)
+            self._check_signals(connection, but=_each_once(before))
             self._enter(connection)
             emptied |= self._leave(connection.id, but=_segments(connection), of=before)
         if emptied != set(event.torn_down):
@@ -196,6 +198,13 @@ class Mirror:
         if connection.id in self.connections:
             self._mismatch(f"{connection.id!r} exists already")
         self._check_ends(connection)
+        self._check_signals(connection)
+
+    def _check_signals(self, connection: Connection, but: Container[str] = ()) -> None:
+        """It may stay on a lightpath whose figures have got worse, but may not go onto one."""
+        for id, segment in _each_once(connection).items():
+            if id not in but and fails(segment):
+                self._mismatch(f"{connection.id!r} is put on {id!r}, which is below its margin")
 
     def _check_ends(self, connection: Connection) -> None:
         ends = connection.source, connection.destination

@@ -64,6 +64,11 @@ class Optics:
         return isclose(thz, center) and (hop.n, hop.m, hop.label) == (n, width_of(hop), None)
 
 
+def fails(segment: Segment) -> bool:
+    """By the service's own figures. It reports nothing to spare beyond a penalty table."""
+    return segment.gsnr_db is not None and (segment.spare_db is None or segment.spare_db < 0)
+
+
 def width_of(hop: Hop) -> int:
     return hop.width or 1
 

@@ -11,7 +11,10 @@ from lbag.cli.tables import print_table
 
 if TYPE_CHECKING:
     from lbag.cli.notation import Notation
+    from lbag_client.models import Lightpath, Segment
     from lbag_client.traffic import RateBlocking
+
+SIGNAL_HEADERS = ">GSNR dB", ">Spare dB"
 
 
 def print_json(value: object) -> None:
@@ -30,6 +33,18 @@ def print_blocking_by_rate(by_rate: Mapping[int, "RateBlocking"], notation: "Not
 
 def note(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def is_below_margin(signal: "Segment | Lightpath") -> bool:
+    return signal.gsnr_db is not None and (signal.spare_db is None or signal.spare_db < 0)
+
+
+def signal_cells(signal: "Segment | Lightpath") -> list[str]:
+    """To stand under `SIGNAL_HEADERS`."""
+    if signal.gsnr_db is None:
+        return ["", ""]
+    spare = "beyond a penalty table" if signal.spare_db is None else f"{signal.spare_db:.2f}"
+    return [f"{signal.gsnr_db:.2f}", f"below margin: {spare}" if is_below_margin(signal) else spare]
 
 
 def kilometers(length_km: float | None) -> str:

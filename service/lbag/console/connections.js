@@ -2,7 +2,8 @@
 
 import { stateOf } from "./details.js";
 import { byId, html, setText } from "./dom.js";
-import { allSegments } from "./model.js";
+import { allSegments, segmentsOf } from "./model.js";
+import { isBelowMargin } from "./signal.js";
 
 const MOST_ROWS = 100;
 
@@ -51,7 +52,7 @@ export class ConnectionList {
         stateOf(connection),
       ];
       values.forEach((value, column) => setText(row.cells[column + 1], String(value)));
-      row.classList.toggle("bad", !connection.path);
+      row.classList.toggle("bad", !connection.path || segmentsOf(connection.path).some(isBelowMargin));
       row.classList.toggle("chosen", chosen?.kind === "connection" && chosen.id === connection.id);
       if (body.children[index] !== row) body.insertBefore(row, body.children[index] ?? null);
     });

@@ -3,8 +3,9 @@
 import { change, itemPath } from "./api.js";
 import { byId, counted, fill, html, kilometers } from "./dom.js";
 import { describeOutcomes, toggle, verbFor } from "./failures.js";
-import { pathOf } from "./model.js";
+import { pathOf, segmentsOf } from "./model.js";
 import { describePath, route } from "./paths.js";
+import { describeFigures, describeSignal, isBelowMargin } from "./signal.js";
 import { Spectrum } from "./spectrum.js";
 import { stripsOfLink, stripsOfPaths } from "./strips.js";
 
@@ -19,7 +20,14 @@ export const stateOf = (connection) => {
   const protection = connection.backup
     ? "protected"
     : connection.request.protection !== "none" && "no backup";
-  return [connection.state, protection, connection.pending_path && "moving"]
+  const fails = (path) => segmentsOf(path).some(isBelowMargin);
+  return [
+    connection.state,
+    protection,
+    connection.pending_path && "moving",
+    fails(connection.path) && "below margin",
+    fails(connection.backup) && "backup below margin",
+  ]
     .filter(Boolean)
     .join(", ");
 };
@@ -191,7 +199,10 @@ export class Details {
       channels: model.channels(link, from),
     }));
     return {
-      above: html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+      above: [
+        html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+        describeFigures(link),
+      ],
       strips: stripsOfLink(model, link),
       below: ways.map(({ name, lit, channels }) => [
         html("h3", {}, `${name}: ${lit}`),
@@ -216,7 +227,7 @@ export class Details {
       { class: "rider" },
       html("b", {}, `${model.notation.channel(hop)}${fiber}`),
       ` ${[id, mode, ends, model.fullness(lightpath)].filter(Boolean).join(", ")}`,
-      html("br"),
+      describeSignal(lightpath) ?? html("br"),
       this.#riders(lightpath),
     );
   }
@@ -229,6 +240,7 @@ export class Details {
       above: [
         html("p", {}, route(model.notation, hops)),
         html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+        describeSignal(lightpath),
       ],
       strips: stripsOfPaths(model, { Lightpath: pathOf(lightpath) }),
       below: [

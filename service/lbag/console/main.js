@@ -8,6 +8,7 @@ import { byId, counted, setText } from "./dom.js";
 import { NetworkMap } from "./map.js";
 import { Model, pathOf } from "./model.js";
 import { RequestForm } from "./request.js";
+import { isBelowMargin } from "./signal.js";
 import { Spectrum } from "./spectrum.js";
 import { stripsOfPaths } from "./strips.js";
 
@@ -69,13 +70,15 @@ function redraw() {
   redrawTimer = 0;
   if (!model) return;
   const down = [...model.connections.values()].filter((connection) => !connection.path).length;
-  const sizes = ["node", "link", "lightpath", "connection"].map((thing) =>
-    counted(model[`${thing}s`].size, thing),
+  const failing = [...model.lightpaths.values()].filter(isBelowMargin).length;
+  const remarks = {
+    lightpath: failing ? `, ${failing} below margin` : "",
+    connection: down ? `, ${down} down` : "",
+  };
+  const sizes = ["node", "link", "lightpath", "connection"].map(
+    (thing) => counted(model[`${thing}s`].size, thing) + (remarks[thing] ?? ""),
   );
-  setText(
-    byId("summary"),
-    `${sizes.join(" · ")}${down ? `, ${down} down` : ""} · revision ${model.revision}`,
-  );
+  setText(byId("summary"), `${sizes.join(" · ")} · revision ${model.revision}`);
   map.draw({ chosen, ends: form.ends, ...highlight() });
   const previewed = { Path: answer?.paths?.[0], Backup: answer?.backups?.[0] };
   previewSpectrum.draw(model, stripsOfPaths(model, previewed), answer);

@@ -95,9 +95,12 @@ export class Model {
         ? allSegments(connection)
         : segmentsOf(connection.pending_path);
     for (const segment of allSegments(connection)) {
-      const { lightpath: id, source, destination, mode, hops } = segment;
+      const { lightpath: id, source, destination, mode, hops, gsnr_db, spare_db } = segment;
       if (!this.lightpaths.has(id))
-        this.#count({ id, source, destination, mode, hops, riders: new Set() }, +1);
+        this.#count(
+          { id, source, destination, mode, hops, gsnr_db, spare_db, riders: new Set() },
+          +1,
+        );
       const lightpath = this.lightpaths.get(id);
       lightpath.riders.add(connection.id);
       lightpath.pending = segment.new && unconfirmed.includes(segment);

@@ -1,6 +1,7 @@
 // A path in words.
 
 import { counted, html, kilometers } from "./dom.js";
+import { describeSignal } from "./signal.js";
 
 export function route(notation, hops) {
   const steps = hops.map((hop, i) => {
@@ -11,7 +12,8 @@ export function route(notation, hops) {
   return hops[0].source + steps.join("");
 }
 
-function segment(notation, { lightpath, new: isNew, mode, hops }, planned) {
+function segment(notation, described, planned) {
+  const { lightpath, new: isNew, mode, hops } = described;
   const name = !planned ? lightpath : isNew ? "New lightpath" : `Existing lightpath ${lightpath}`;
   const look = planned && isNew ? "segment new" : "segment";
   return html(
@@ -21,6 +23,7 @@ function segment(notation, { lightpath, new: isNew, mode, hops }, planned) {
     `${mode ? `, ${mode},` : ""} on ${notation.channel(hops[0])}`,
     html("br"),
     route(notation, hops),
+    describeSignal(described),
   );
 }
 

@@ -224,6 +224,7 @@ export class RequestForm {
     const words = [
       html("h3", { class: "bad" }, title),
       html("p", {}, problem.message),
+      describePath(this.#model.notation, "Best candidate", problem.candidate, true),
       blamed.length > 0 &&
         html("p", { class: "quiet" }, `Marked with ! on the map: ${blamed.join(", ")}`),
     ];

@@ -13,10 +13,17 @@ from lbag.cli.options.demands import DemandFileFlags
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.request import RequestFlags
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, note, print_json
+from lbag.cli.output import (
+    SIGNAL_HEADERS,
+    is_below_margin,
+    kilometers,
+    note,
+    print_json,
+    signal_cells,
+)
 from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput
-from lbag_client import Blocked, NotFound, models
+from lbag_client import Blocked, Client, NotFound, models
 from lbag_client.wire.requests import ConnectOptions, PathOptions
 
 _SOURCE = Argument(help="The node where the traffic enters.")
@@ -51,8 +58,7 @@ def path(
     """Show the path that a connection would get, and change nothing."""
     _check_size(bandwidth, rate)
     request = cast(PathOptions, asked) | {"rate": rate, "alternatives": alternatives}
-    with service.client() as client, _blocking_is_a_result(json):
-        notation = Notation.of_service(client)
+    with service.client() as client, _asking(client, json) as notation:
         computed = client.compute(source, destination, bandwidth, **request)
     if json:
         print_json(computed)
@@ -112,8 +118,7 @@ def connect(
         raise InvalidInput("", "give a source and a destination, or else --from FILE")
     _check_size(bandwidth, rate)
     request |= {"id": id, "rate": rate}
-    with service.client() as client, _blocking_is_a_result(json):
-        notation = Notation.of_service(client)
+    with service.client() as client, _asking(client, json) as notation:
         connection = client.connect(source, destination, bandwidth, **request)
     if json:
         print_json(connection)
@@ -223,13 +228,16 @@ def _check_size(bandwidth: int | None, rate: str | None) -> None:
 
 
 @contextmanager
-def _blocking_is_a_result(json: bool) -> Iterator[None]:
-    """A script that asked for JSON wants the reason as JSON too."""
+def _asking(client: Client, json: bool) -> Iterator[Notation]:
+    """A block is a result too. A script that asked for JSON wants the reason as JSON."""
+    notation = Notation.of_service(client)
     try:
-        yield
+        yield notation
     except Blocked as blocked:
         if json:
             print_json(blocked.problem.model_dump(exclude_unset=True))
+        else:
+            _print_path("Best candidate", blocked.candidate, notation)
         raise
 
 
@@ -238,8 +246,15 @@ def _state(connection: models.Connection) -> str:
         "protected": connection.backup,
         "no backup": connection.request.protection != "none" and not connection.backup,
         "moving": connection.pending_path,
+        "below margin": _has_a_failing_lightpath(connection.path),
+        "backup below margin": _has_a_failing_lightpath(connection.backup),
     }
     return ", ".join([connection.state, *(word for word, holds in remarks.items() if holds)])
+
+
+def _has_a_failing_lightpath(path: models.Path | None) -> bool:
+    ways = filter(None, (path, path and path.reverse))
+    return any(is_below_margin(segment) for way in ways for segment in way.segments)
 
 
 def _summary(path: models.Path | None) -> tuple[str, str]:
@@ -253,6 +268,7 @@ def _print_path(title: str, path: models.OneWayPath | None, notation: Notation) 
         return
     length = "" if path.length_km is None else f", {kilometers(path.length_km)} km"
     print(f"{title}, cost {path.cost:g}{length}\n")
+    has_signal = any(segment.gsnr_db is not None for segment in path.segments)
     print_table(
         [
             "Lightpath",
@@ -262,6 +278,7 @@ def _print_path(title: str, path: models.OneWayPath | None, notation: Notation) 
             "Link",
             ">Fiber",
             *notation.hop_headers(),
+            *SIGNAL_HEADERS * has_signal,
         ],
         (
             (
@@ -272,6 +289,7 @@ def _print_path(title: str, path: models.OneWayPath | None, notation: Notation) 
                 hop.link,
                 hop.fiber,
                 *notation.hop(hop),
+                *(["", ""] if index else signal_cells(segment)) * has_signal,
             )
             for segment in path.segments
             for index, hop in enumerate(segment.hops)

@@ -10,12 +10,12 @@ from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import kilometers, note, print_json
+from lbag.cli.output import SIGNAL_HEADERS, kilometers, note, print_json, signal_cells
 from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput, listed
 from lbag.formats.networks import drawing, writers
 from lbag.network.summary import summarize
-from lbag_client.models import NetworkDocument
+from lbag_client.models import Lightpath, NetworkDocument
 
 _WRITERS = {
     "json": writers.as_json,
@@ -123,7 +123,31 @@ def apply(
     document = loader.load(file).document
     with service.client() as client:
         document = client.replace_network(document)
+        is_noisy = any(mode.required_osnr_db is not None for mode in document.modes or ())
+        failing = list(client.lightpaths(below_margin=True)) if is_noisy else []
     if json:
         print_json(document)
     else:
         print(f"Applied {document.name}: {len(document.nodes)} nodes, {len(document.links)} links")
+        _print_lightpaths(failing)
+    if failing:
+        note(f"Lightpaths below their margin: {len(failing):,}. `lbag reoptimize` moves traffic.")
+
+
+def _print_lightpaths(lightpaths: list[Lightpath]) -> None:
+    if lightpaths:
+        print()
+        print_table(
+            ["Lightpath", "Mode", "From", "To", *SIGNAL_HEADERS, "Connections"],
+            (
+                (
+                    lp.id,
+                    lp.mode,
+                    lp.source,
+                    lp.destination,
+                    *signal_cells(lp),
+                    " ".join(lp.connections),
+                )
+                for lp in lightpaths
+            ),
+        )

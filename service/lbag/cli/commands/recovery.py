@@ -112,6 +112,8 @@ def reoptimize(
         _print_outcomes(result.moves, notation)
     if not result.complete:
         note("It stopped at its limit. Run it again to go on.")
+    if result.still_below_margin:
+        note(f"Still on a lightpath below its margin: {listed(result.still_below_margin)}")
     if result.not_drained:
         note(f"error: not drained: {listed(result.not_drained)}")
         raise Exit(1)
