@@ -148,7 +148,7 @@ def extreme_network(random):
     def link():
         return {"gsnr_db": decibels(), **{name: amount() for name in tables}}
 
-    tables = {name: [[1e7, random.choice([0, 1, 1e7])]] for name in IMPAIRMENTS}
+    tables = {name: [[1e7, random.choice([0, 0, 1, 1e7])]] for name in IMPAIRMENTS}
     mode = {
         "required_osnr_db": random.choice([-100, -100, 15, 200]),
         "tx_osnr_db": random.choice([None, None, decibels()]),
@@ -165,7 +165,7 @@ def extreme_network(random):
 
 def test_extreme_figures_overflow_no_field():
     verdicts = []
-    for random in map(Random, range(150)):
+    for random in map(Random, range(250)):
         document = extreme_network(random)
         network, engine = Network(document), Engine(document)
         [mode], ring = network.modes, [link.bundles[0] for link in network.links.values()]
