@@ -1,4 +1,8 @@
-"""What the docs show, works. Blocks marked `sh` or `python` are run, and `console` ones are not."""
+"""What the docs show, works.
+
+Blocks marked `sh` or `python` are run, and `console` ones are not. One marked `output` is what the
+page's commands print.
+"""
 
 import doctest
 import json
@@ -31,14 +35,21 @@ def run(command, url, folder):
     environment = ENVIRONMENT | {"LBAG_URL": url, "PATH": path}
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
 
 
 @pages_with("sh")
-def test_commands(page, url, tmp_path):
+def test_commands(page, url, client, tmp_path):
+    if page == ROOT / "README.md":
+        name = re.search(r'make run ARGS="--network (\S+)"', page.read_text())[1]
+        client.replace_network(lbag.load_network(name))
     script = "".join(blocks(page, "sh")).replace(". .venv/bin/activate\n", "")
     if "curl " in script:
         script = script.replace("curl ", f"{need('curl')} --fail ")
-    run(["sh", "-ec", script], url, tmp_path)
+    printed = run(["sh", "-ec", script], url, tmp_path)
+
+    for shown in blocks(page, "output"):
+        assert " ".join(shown.split()) in " ".join(printed.split())
 
 
 @pages_with("python")

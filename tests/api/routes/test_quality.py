@@ -120,12 +120,13 @@ def test_the_commands(lbag, tmp_path):
     assert "AC A C 10 active, below margin lp-1 100" in words(lbag("connections")[1])
 
     *_, header, _, first, second = words(lbag("path", "A", "C", "--rate", "100G")[1])
-    assert header.endswith("GSNR dB Spare dB")
-    assert (first.split()[-2:], second.split()[:3]) == (["16.97", "1.97"], ["B", "C", "BC"])
+    assert header.startswith("Lightpath Mode GSNR dB Spare dB From To")
+    assert first.startswith("new 100G 16.97 1.97 A B")
+    assert second.startswith("B C BC")
 
     status, out, err = lbag("connect", "C", "D", "--rate", "10G")
     assert (status, out.split(",")[0]) == (1, "Best candidate")
-    assert words(out)[-1].endswith("14.50 below margin: -0.50")
+    assert words(out)[-1].startswith("new 100G 14.50 below margin: -0.50 C D")
     assert err.startswith("blocked (signal_quality)")
     assert json.loads(lbag("path", "C", "D", "--rate", "10G", "--json")[1])["lacking_db"] == 0.5
 

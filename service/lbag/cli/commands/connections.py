@@ -273,23 +273,23 @@ def _print_path(title: str, path: models.OneWayPath | None, notation: Notation) 
         [
             "Lightpath",
             *["Mode"] * notation.has_modes,
+            *SIGNAL_HEADERS * has_signal,
             "From",
             "To",
             "Link",
             ">Fiber",
             *notation.hop_headers(),
-            *SIGNAL_HEADERS * has_signal,
         ],
         (
             (
                 "" if index else _name(segment),
                 *["" if index else segment.mode] * notation.has_modes,
+                *(["", ""] if index else signal_cells(segment)) * has_signal,
                 hop.source,
                 hop.target,
                 hop.link,
                 hop.fiber,
                 *notation.hop(hop),
-                *(["", ""] if index else signal_cells(segment)) * has_signal,
             )
             for segment in path.segments
             for index, hop in enumerate(segment.hops)
