@@ -41,6 +41,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.optical
 	$(BIN)/python -m benchmarks.capacity
 	$(BIN)/python -m benchmarks.flex_capacity
+	$(BIN)/python -m benchmarks.gnpy_baseline
 	$(if $(XLRON),$(BIN)/python -m benchmarks.rmsa $(XLRON))
 	$(BIN)/python -m benchmarks.recovery
 	$(BIN)/python -m benchmarks.throughput

@@ -1,8 +1,9 @@
 """The work of `lbag connect --from`: connecting every demand in a file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import astuple, dataclass, fields
+from itertools import count
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -14,11 +15,12 @@ from lbag.cli.output import note, print_json
 from lbag.cli.progress import showing_progress
 from lbag.cli.tables import print_table
 from lbag.engine.parts import splits_of
+from lbag.errors import InvalidInput, listed
 from lbag.formats.csv_output import writing_table
 from lbag.formats.demands.demand import Demand
 from lbag.formats.networks.loading import LoadedNetwork
-from lbag_client import Blocked, Client, Conflict, InvalidRequest
-from lbag_client.models import NetworkDocument
+from lbag_client import Blocked, Client, Conflict, InvalidRequest, NotFound
+from lbag_client.models import Connection, NetworkDocument
 from lbag_client.wire.changes import MAX_PARTS
 
 
@@ -44,15 +46,17 @@ def provision(
     json: bool,
 ) -> None:
     network = client.network()
-    demands = loader.load(file, LoadedNetwork(network))
+    demands = loader.load(file, LoadedNetwork(network), with_constraints=True)
+    ids = list(_ids(demands, prefix))
+    disjointness = _Disjointness(client, demands, ids)
     results: list[_Result] = []
     with ExitStack() as stack:
         # Opened first and written as it goes, so that nothing is connected without a record.
         header = [field.name for field in fields(_Result)]
         write = stack.enter_context(writing_table(output, header)) if output else lambda _: None
         show = stack.enter_context(showing_progress(len(demands), "demands"))
-        for demand, id in zip(demands, _ids(demands, prefix), strict=True):
-            results.append(_connect(client, demand, id, network, request))
+        for demand, id in zip(demands, ids, strict=True):
+            results.append(_connect(client, demand, id, network, request, disjointness))
             write(astuple(results[-1]))
             show(len(results), "")
     if json:
@@ -74,8 +78,58 @@ def _ids(demands: Sequence[Demand], prefix: str | None) -> Iterator[str]:
         yield f"{prefix}-{demand.id or number}" if prefix else demand.id or f"{run}-{number}"
 
 
+class _Disjointness:
+    """Keeps a demand apart from those of its group that are connected by the time it is."""
+
+    def __init__(self, client: Client, demands: Sequence[Demand], ids: Sequence[str]) -> None:
+        self._client = client
+        self._ids = {demand.id: id for demand, id in zip(demands, ids, strict=True)}
+
+    def connections_to_avoid(self, demand: Demand) -> list[str]:
+        if not (others := demand.constraints.get("disjoint_from")):
+            return []
+        # If the file was run before, a demand that is connected has to be asked for as it was.
+        for part in self._parts(demand.id):
+            return part.request.constraints.disjoint_from if part.request.constraints else []
+        return [part.id for other in others if other in self._ids for part in self._parts(other)]
+
+    def _parts(self, demand_id: str | None) -> Iterator[Connection]:
+        id = self._ids[demand_id]
+        with suppress(NotFound):
+            yield self._client.connection(id)
+            return
+        with suppress(NotFound):
+            for number in count(1):
+                yield self._client.connection(f"{id}/{number}")
+
+
+def _with_constraints(request: dict[str, Any], own: Mapping[str, list[str]]) -> dict[str, Any]:
+    """Both the command's and the demand's own hold."""
+    merged = dict(request.get("constraints") or {})
+    for name, items in own.items():
+        if name == "modes" and name in merged:
+            merged[name] = [mode for mode in items if mode in merged[name]]
+            if not merged[name]:
+                raise InvalidInput("--mode", f"the file allows only {listed(items)}")
+        elif items:
+            merged[name] = list(dict.fromkeys([*items, *merged.get(name, ())]))
+    return request | {"constraints": merged} if merged else request
+
+
+def _with_diversity(request: dict[str, Any], own: str | None) -> dict[str, Any]:
+    """`node` and `srlg` each include `link`, but not each other."""
+    if own and request.get("diversity", "link") not in ("link", own):
+        raise InvalidInput("--diversity", f"the file asks for {own} disjointness")
+    return request | {"diversity": own} if own else request
+
+
 def _connect(
-    client: Client, demand: Demand, id: str, network: NetworkDocument, options: Mapping[str, Any]
+    client: Client,
+    demand: Demand,
+    id: str,
+    network: NetworkDocument,
+    options: Mapping[str, Any],
+    disjointness: _Disjointness,
 ) -> _Result:
     """All the parts of a demand, or none."""
     result = _Result(id, demand.source, demand.destination, demand.bandwidth, demand.parts)
@@ -87,7 +141,9 @@ def _connect(
     request |= {"source": demand.source, "destination": demand.destination}
     if demand.bidirectional:
         request["bidirectional"] = True
+    own = demand.constraints | {"disjoint_from": disjointness.connections_to_avoid(demand)}
     try:
+        request = _with_diversity(_with_constraints(request, own), demand.diversity)
         if network.modes:
             size = {"rate": demand.rate} if demand.rate else {"bandwidth": demand.bandwidth}
             [done] = client.batch(
@@ -100,6 +156,6 @@ def _connect(
             client.batch(({"connect": part} for part in parts), atomic=True)
     except Blocked as blocked:
         result.status, result.reason, result.detail = "blocked", blocked.reason, str(blocked)
-    except (Conflict, InvalidRequest) as error:
+    except (Conflict, InvalidInput, InvalidRequest) as error:
         result.status, result.reason, result.detail = "refused", error.code, str(error)
     return result

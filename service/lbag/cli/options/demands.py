@@ -19,12 +19,19 @@ class DemandLoader:
     choices: DemandReading
 
     def load(
-        self, source: str, network: "LoadedNetwork", *, as_shares: bool = False
+        self,
+        source: str,
+        network: "LoadedNetwork",
+        *,
+        as_shares: bool = False,
+        with_constraints: bool = False,
     ) -> list["Demand"]:
         # `lbag connect` takes these options, and mostly reads no file.
         from lbag.formats.demands.loading import read_demands
 
-        demands, notes = read_demands(source, network, self.reading, self.choices, as_shares)
+        demands, notes = read_demands(
+            source, network, self.reading, self.choices, as_shares, with_constraints
+        )
         print_notes(source, notes)
         return demands
 

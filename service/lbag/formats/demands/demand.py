@@ -1,6 +1,6 @@
 """A demand, in a network's names and units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,3 +20,6 @@ class Demand:
     where: str
     rate: str | None = None
     """Its bit rate, where that and not `bandwidth` is cut into the rates of the network's modes."""
+    constraints: dict[str, list[str]] = field(default_factory=dict)
+    """As in a request, except that `disjoint_from` has the ids of other demands."""
+    diversity: str | None = None

@@ -3,10 +3,16 @@
 from collections.abc import Iterator
 
 from lbag.formats.demands.units import BANDWIDTH, GNPY_BANDWIDTH
-from lbag.formats.networks.readers.gnpy import BOTH_WAYS, OPTICAL_SETTINGS
-from lbag.formats.networks.topology import ListedDemand
+from lbag.formats.networks.readers.gnpy import (
+    BOTH_WAYS,
+    DISJOINTNESS,
+    OPTICAL_SETTINGS,
+    POWER,
+    ROUTE,
+)
+from lbag.formats.networks.topology import GnpyService, ListedDemand
 from lbag.formats.parsing.limits import DEMANDS as MOST_DEMANDS
-from lbag.formats.parsing.records import plain_name
+from lbag.formats.parsing.records import Record, plain_name
 from lbag.formats.parsing.tables import Table
 from lbag.formats.tables.kinds import Column, Kind, Search
 from lbag.formats.tables.reader import read_table
@@ -14,8 +20,8 @@ from lbag.formats.tables.sheets import find_sheet
 from lbag.formats.tables.words import words
 
 _GNPY_COLUMNS = {
-    "routingdisjointfrom": "disjointness from other demands",
-    **dict.fromkeys(("routingpath", "routingisloose"), "a route to follow or avoid"),
+    "routingdisjointfrom": DISJOINTNESS,
+    **dict.fromkeys(("routingpath", "routingisloose"), ROUTE),
     **dict.fromkeys(("trxtype", "mode", "systemspacing", "systeminputpowerdbm"), OPTICAL_SETTINGS),
     "systemnbofchannels": OPTICAL_SETTINGS,
 }
@@ -67,4 +73,21 @@ def read(tables: list[Table], search: Search) -> Iterator[ListedDemand]:
             entry.text("id"),
             is_of_gnpy or bool(entry.flag("bidirectional")),
             list(dict.fromkeys(unmet)),
+            _gnpy_service(Record(entry.labels, entry.where)) if is_of_gnpy else None,
         )
+
+
+def _gnpy_service(row: Record) -> GnpyService:
+    def items(column: str) -> list[str]:
+        return list(filter(None, map(str.strip, row.text(column).split("|"))))
+
+    return GnpyService(
+        row.text("trxtype"),
+        row.text("mode"),
+        row.number("systemspacing"),
+        items("routingpath"),
+        row.text("routingisloose").lower() != "no",
+        disjoint_from=items("routingdisjointfrom"),
+        disjointness={"node", "link"},  # What GNPy makes of a sheet.
+        others=[POWER] if row.text("systeminputpowerdbm", "systemnbofchannels") else [],
+    )

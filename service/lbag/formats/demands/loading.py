@@ -9,7 +9,7 @@ from math import ceil
 
 from lbag.engine.parts import splits_of
 from lbag.errors import InvalidInput, UnknownNode
-from lbag.formats.demands import lists
+from lbag.formats.demands import gnpy_services, lists
 from lbag.formats.demands.demand import Demand
 from lbag.formats.demands.opposites import without_opposites
 from lbag.formats.networks.loading import LoadedNetwork
@@ -38,8 +38,12 @@ def read_demands(
     how: Reading,
     choices: DemandReading,
     as_shares: bool = False,
+    with_constraints: bool = False,
 ) -> tuple[list[Demand], list[str]]:
-    """With what the user should be told. As shares of traffic, their sizes do not matter."""
+    """With what the user should be told. As shares of traffic, their sizes do not matter.
+
+    Unless the caller is going to use their constraints, those are reported as not honored.
+    """
     notes, document = Notes(), network.document
     ids = [node.id for node in document.nodes]
     recased = _in_other_cases(ids)
@@ -52,6 +56,8 @@ def read_demands(
         known = _naming(found, own, network.aliases, notes)
         for name in sorted(recased.keys() & {n for d in found for n in (d.source, d.destination)}):
             notes.add("names matched in another case", name)
+        if with_constraints:
+            found = gnpy_services.constrained(found, document, known, notes)
         for listed in found:
             for what in listed.unmet:
                 notes.add(f"not honored: {what}", listed.id or listed.where)
@@ -187,6 +193,8 @@ def _sized(
         float(units),
         demand.where,
         rate,
+        demand.constraints,
+        demand.diversity,
     )
 
 

@@ -40,6 +40,24 @@ class Edge:
 
 
 @dataclass(slots=True)
+class GnpyService:
+    """What GNPy's service file or sheet asks of a demand, in that file's names."""
+
+    transceiver: str = ""
+    mode: str = ""
+    spacing_ghz: float | None = None
+    included: list[str] = field(default_factory=list)
+    """Elements to pass, in order."""
+    is_loose: bool = False
+    excluded: list[str] = field(default_factory=list)
+    disjoint_from: list[str] = field(default_factory=list)
+    disjointness: set[str] = field(default_factory=set)
+    """Of `link`, `node` and `srlg`."""
+    others: list[str] = field(default_factory=list)
+    """In words, the settings and route objects that no constraint can stand for."""
+
+
+@dataclass(slots=True)
 class ListedDemand:
     source: str
     destination: str
@@ -51,6 +69,10 @@ class ListedDemand:
     bidirectional: bool = False
     unmet: list[str] = field(default_factory=list)
     """What else the file asks of it."""
+    gnpy: GnpyService | None = None
+    constraints: dict[str, list[str]] = field(default_factory=dict)
+    diversity: str | None = None
+    """This and `constraints` are as in a `Demand`. `gnpy_services` makes them from `gnpy`."""
 
 
 @dataclass

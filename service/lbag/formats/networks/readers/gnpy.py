@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lbag.formats.networks.lengths import length_km
-from lbag.formats.networks.topology import Edge, ListedDemand, Site, Topology
-from lbag.formats.parsing.records import Record, scalar_text
+from lbag.formats.networks.topology import Edge, GnpyService, ListedDemand, Site, Topology
+from lbag.formats.parsing.records import Record
 from lbag.formats.parsing.text import quoted
 from lbag.formats.reading import Notes, Reading
 
 OPTICAL_SETTINGS = "transceiver type, mode, spacing or power"
+ROUTE = "a route to follow or avoid"
+DISJOINTNESS = "disjointness from other demands"
+POWER = "a power or a number of channels"
 # Its `bidirectional` only says whether the signal's quality is checked on the way back too.
 BOTH_WAYS = "each service goes both ways, since GNPy gives it spectrum in both"
 
@@ -120,18 +123,17 @@ def _span_km(fiber: Record, how: Reading, notes: Notes) -> float:
 
 def read_services(root: Record, notes: Notes) -> Iterator[ListedDemand]:
     notes.assume(BOTH_WAYS)
-    paired = {
-        scalar_text(id)
-        for group in root.children("synchronization")
-        for id in group.child("svec").values("requestidnumber")
-    }
+    groups: dict[str, list[Record]] = defaultdict(list)
+    for group in root.children("synchronization"):
+        for id in group.child("svec").texts("requestidnumber"):
+            groups[id].append(group.child("svec"))
     for request in root.children("pathrequest"):
-        wanted = request.child("pathconstraints", "tebandwidth")
+        id, wanted = request.text("requestid"), request.child("pathconstraints", "tebandwidth")
         asks = {
-            "a route to follow or avoid": "explicitrouteobjects" in request,
-            "disjointness from other demands": request.text("requestid") in paired,
+            ROUTE: "explicitrouteobjects" in request,
+            DISJOINTNESS: groups[id],
             OPTICAL_SETTINGS: wanted.text("trxtype", "trxmode", "spacing"),
-            "a frequency slot": wanted.child("effectivefreqslot").text("n"),
+            "a frequency slot": any(s.text("n", "m") for s in wanted.children("effectivefreqslot")),
         }
         yield ListedDemand(
             request.need("source"),
@@ -139,7 +141,34 @@ def read_services(root: Record, notes: Notes) -> Iterator[ListedDemand]:
             request.where,
             wanted.parse(wanted.need("pathbandwidth"), "path_bandwidth"),
             "bps",
-            request.text("requestid"),
+            id,
             True,
             [what for what, asked in asks.items() if asked],
+            _service(wanted, request.child("explicitrouteobjects"), groups[id]),
         )
+
+
+def _service(wanted: Record, route: Record, groups: list[Record]) -> GnpyService:
+    spacing_hz = wanted.number("spacing")
+    service = GnpyService(
+        wanted.text("trxtype"),
+        wanted.text("trxmode"),
+        None if spacing_hz is None else spacing_hz / 1e9,
+        disjoint_from=[id for group in groups for id in group.texts("requestidnumber")],
+        disjointness={kind for group in groups for kind in group.text("disjointness").split()},
+    )
+    if wanted.text("outputpower", "txpower", "maxnbofchannel"):
+        service.others.append(POWER)
+    if any(route.values(name) for name in route.fields if name != "routeobjectincludeexclude"):
+        service.others.append("route objects outside route-object-include-exclude")
+    steps = route.children("routeobjectincludeexclude")
+    for step in sorted(steps, key=lambda step: step.number("index") or 0):
+        hop, usage = step.child("numunnumhop"), step.text("explicitrouteusage").split(":")[-1]
+        names = {"": service.included, "route-include-ero": service.included}
+        names["route-exclude-ero"] = service.excluded
+        if hop.text("nodeid") and usage in names:
+            names[usage].append(hop.text("nodeid"))
+            service.is_loose |= hop.text("hoptype").upper() == "LOOSE"
+        else:
+            service.others.append("route objects for labels or risk groups")
+    return service
