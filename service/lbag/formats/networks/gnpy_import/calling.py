@@ -23,6 +23,7 @@ from lbag.formats.reading import Notes
 
 _MOST_CHARACTERS = 300
 _STDERR = 2
+_NO_FAULT = "missing type_variety attribute"  # That is how a library names its default ROADM.
 
 
 @contextmanager
@@ -43,7 +44,8 @@ def running_gnpy(notes: Notes) -> Iterator[None]:
         SimParams.set_params(physics)
         logger.removeHandler(heard)
         logger.propagate = propagated
-    if said := list(dict.fromkeys(record.getMessage() for record in heard.buffer)):
+    messages = dict.fromkeys(record.getMessage() for record in heard.buffer)
+    if said := [message for message in messages if _NO_FAULT not in message]:
         notes.add(f"GNPy's warnings ({len(said):,}), of which the first is: {_one_line(said[0])}")
 
 
