@@ -87,6 +87,14 @@ def test_gnpy_is_kept_quiet_and_left_as_it_was(load, equipment, caplog, capfd):
     assert logging.getLogger("gnpy").propagate
 
 
+def test_files_may_be_saved_in_any_order_and_encoding(load, saved, tree, equipment):
+    usual = load(modes="*/mode 3")
+    text = json.dumps(equipment, sort_keys=True).replace("mode 3", "mode\N{NO-BREAK SPACE}3")
+    given = Equipment(gnpy_equipment=saved(f"// ours\n{text}", "utf-16", "other"), modes="*/mode 3")
+
+    assert load_network(saved(json.dumps(tree, sort_keys=True)), equipment=given) == usual
+
+
 def test_parallel_links_get_their_own_figures(load, tree):
     tree |= topology(("A", "B", 100), ("A", "B", 30), ("B", "A", 60))
 
@@ -207,7 +215,12 @@ def in_the_first_mode(**fields):
         (many_modes, "there are 65 modes, .* --modes"),
         (one_way, "--gnpy-equipment: every link must run both ways.* 'A to B'"),
         (lambda t, e: e.pop("Transceiver"), "there are 0 modes"),
-        (lambda t, e: e.pop("SI"), "equipment.json: it has no SI section"),
+        (lambda t, e: e["Edfa"][0].pop("type_variety"), "Edfa: an entry has no type_variety"),
+        (
+            lambda t, e: t["connections"].append({"fromNode": "trx A", "toNode": "roadm A"}),
+            "connections: an entry has no from_node",
+        ),
+        (lambda t, e: e.pop("SI"), "equipment.json: it has no section for SI"),
         (lambda t, e: e["Span"][0].update(color=1), r'equipment.json: .*Span\[1\]: Node "color"'),
         (in_the_first_mode(OSNR="high"), 'equipment.json: .*OSNR: .*"high"'),
         (lambda t, e: voyager(e)["mode"][0].pop("OSNR"), "'Voyager/mode 1': it has no OSNR"),
@@ -222,16 +235,32 @@ def test_what_cannot_be_represented_or_read_is_named(load, tree, equipment, chan
     assert "\n" not in str(refusal.value)
 
 
+def test_open_roadm_equipment_designs_a_network_of_lengths(saved):
+    given = Equipment(gnpy_equipment=example("eqpt_config_openroadm_ver5.json"), modes="*/400*")
+
+    loaded = read_network(str(saved("from,to,km\nA,B,200")), given, Reading())
+
+    assert loaded.document.links[0].quality.pdl_db > 1.5  # One ROADM's, and the amplifiers'.
+    assert "the design ends at 196.125 THz" in "".join(loaded.notes)
+
+
 def test_several_bands_are_refused():
     given = Equipment(gnpy_equipment=example("eqpt_config_multiband.json"))
 
     with pytest.raises(InvalidInput, match=r"several bands: .* is a multiband amplifier"):
         load_network(example("multiband_example_network.json"), equipment=given)
+    with pytest.raises(InvalidInput, match="several bands: the equipment has 2 SI entries"):
+        load_network("nsf", equipment=given)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(None, "cannot be read"), ("{", "line 1"), ("[1]", "not a JSON object"), ("{}", "not GNPy")],
+    [
+        (None, "cannot be read"),
+        ('{"SI": ', "line 1"),
+        ("[1]", "not a JSON object"),
+        ("{}", "not GNPy"),
+    ],
 )
 def test_a_file_that_is_no_equipment(saved, tmp_path, text, message):
     file = saved(text) if text else tmp_path / "file.dat"

@@ -6,7 +6,6 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
-from copy import deepcopy
 from io import StringIO
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -23,6 +22,18 @@ from lbag.formats.reading import Notes
 
 _MOST_CHARACTERS = 300
 _STDERR = 2
+# The keys of the lists in GNPy's YANG models. Its validator, libyang, crashes the whole process if
+# an entry's key comes after its other fields, or if one of an outermost list is missing.
+_OUTER_KEYS = {
+    "elements": ("uid",),
+    "connections": ("from_node", "to_node"),
+    **dict.fromkeys(("Edfa", "Fiber", "RamanFiber", "Transceiver"), ("type_variety",)),
+}
+_KEYS = (
+    *("uid", "type_variety", "format", "roadm-path-impairments-id", "from_node", "to_node"),
+    *("from_degree", "to_degree", "degree_uid", "f_min", "frequency", "frequency_offset"),
+    *("position", "coef_order", "date"),
+)
 _NO_FAULT = "missing type_variety attribute"  # That is how a library names its default ROADM.
 
 
@@ -67,10 +78,23 @@ def validated(document: Mapping[str, Any]) -> dict[str, Any]:
         terminal = os.dup(_STDERR)
         try:
             os.dup2(nowhere.fileno(), _STDERR)
-            return dict(yang_to_legacy(deepcopy(document)))
+            return dict(yang_to_legacy(_with_keys_first(document)))
         finally:
             os.dup2(terminal, _STDERR)
             os.close(terminal)
+
+
+def _with_keys_first(value: Any, within: str = "") -> Any:
+    """A copy that is safe for libyang."""
+    if isinstance(value, list):
+        return [_with_keys_first(entry, within) for entry in value]
+    if not isinstance(value, Mapping):
+        return value
+    for key in _OUTER_KEYS.get(within, ()):
+        if value.get(key) is None:
+            raise InvalidInput(within, f"an entry has no {key}")
+    names = dict.fromkeys([*(key for key in _KEYS if key in value), *value])
+    return {name: _with_keys_first(value[name], name) for name in names}
 
 
 def _cause(error: Exception) -> str:

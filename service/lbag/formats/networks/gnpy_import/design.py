@@ -59,7 +59,8 @@ def design_lines(
     lengths_km = _lengths_km(document)
     with explaining("read the topology"):
         if topology is None:
-            tree, node_ids = _bare_topology(document, lengths_km, library, notes)
+            _prepare_for_lengths(library, notes)
+            tree, node_ids = _bare_topology(document, lengths_km)
         else:
             whole = xls_to_json_data(topology) if isinstance(topology, Path) else topology
             # GNPy refuses any other section, even the `metadata` of its own examples.
@@ -101,19 +102,33 @@ def _lengths_km(document: NetworkDocument) -> list[float]:
     return lengths
 
 
-def _bare_topology(
-    document: NetworkDocument, lengths_km: list[float], library: Library, notes: Notes
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """A ROADM for each node and a fiber for each direction; and the nodes' ids by ROADM."""
+def _prepare_for_lengths(library: Library, notes: Notes) -> None:
+    """The library has to supply all that a network of lengths does not say."""
     for kind, variety in (("Fiber", _FIBER), ("Roadm", "default")):
         if variety not in library[kind]:
             raise InvalidInput(
                 "--gnpy-equipment",
                 f"a network that has only lengths needs a {kind} of the variety {quoted(variety)}",
             )
+    if (bands := len(library["SI"])) > 1:
+        limits.refuse("several bands", f"the equipment has {bands} SI entries")
     notes.assume(
         f"every fiber is {_FIBER} of {_LOSS_DB_A_KM} dB/km, and GNPy places the amplifiers"
     )
+    # GNPy's own OpenROADM files overshoot, and GNPy then finds no amplifier to place.
+    design = library["SI"]["default"]
+    highest_hz = max(band["f_max"] for kind in library["Edfa"].values() for band in kind.bands)
+    if design.f_min < highest_hz < design.f_max:
+        design.f_max = highest_hz
+        notes.add(
+            f"the design ends at {highest_hz / 1e12:g} THz, as the amplifiers do, not at f_max"
+        )
+
+
+def _bare_topology(
+    document: NetworkDocument, lengths_km: list[float]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """A ROADM for each node and a fiber for each direction; and the nodes' ids by ROADM."""
     node_ids = {f"roadm {node.id}": node.id for node in document.nodes}
     elements: list[dict[str, Any]] = [{"uid": uid, "type": "Roadm"} for uid in node_ids]
     connections = []

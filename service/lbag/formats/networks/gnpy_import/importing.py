@@ -40,7 +40,7 @@ def with_gnpy_figures(
     file = os.fspath(given.gnpy_equipment or "")
     with running_gnpy(notes):
         with blaming(f"--gnpy-equipment {file}"):
-            library = read_library(file, notes)
+            library = read_library(file, how, notes)
             offered = modes_in(library)
             margin = NetworkQuality(margin_db=library["SI"]["default"].sys_margins)
         modes, own = _chosen_modes(offered, given, how, notes)

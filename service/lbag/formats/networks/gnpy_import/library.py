@@ -10,18 +10,18 @@ from gnpy.tools.json_io import load_eqpt_topo_from_json
 
 from lbag.errors import InvalidInput
 from lbag.formats.networks.gnpy_import.calling import explaining, validated
-from lbag.formats.parsing.text import blaming, decode, quoted, read_bytes
-from lbag.formats.parsing.trees import parse_json
-from lbag.formats.reading import Notes
+from lbag.formats.parsing.files import parse
+from lbag.formats.parsing.limits import NETWORK_ROWS
+from lbag.formats.parsing.text import blaming, quoted, tidy
+from lbag.formats.reading import Notes, Reading
 from lbag_client.wire.spectrum import SLOT_GHZ
 
 Library: TypeAlias = dict[str, dict[str, Any]]
 """GNPy's own objects, by their kind and then by their variety."""
 
-_MAX_BYTES = 16 << 20
 _SECTIONS = ("SI", "Span", "Roadm", "Edfa", "Fiber")
 _CONFIG_FIELDS = ("advanced_config_from_json", "default_config_from_json")
-_MODE_FIELDS = ("format", "bit_rate", "baud_rate", "OSNR", "tx_osnr", "min_spacing")
+_MODE_FIELDS = ("bit_rate", "baud_rate", "OSNR", "tx_osnr", "min_spacing")
 _PENALTY_NAMES = {"chromatic_dispersion": "cd_ps_nm", "pmd": "pmd_ps", "pdl": "pdl_db"}
 
 
@@ -39,31 +39,34 @@ class LibraryMode(NamedTuple):
     """Where its transceiver can be tuned to."""
 
 
-def read_library(file: str, notes: Notes) -> Library:
+def read_library(file: str, how: Reading, notes: Notes) -> Library:
     """`file` is a path, or `default` for GNPy's own."""
     path = DEFAULT_EQPT_CONFIG if file == "default" else Path(file)
-    tree = _json_object(path, notes)
+    tree = _json_object(path, how, notes)
     if not tree.keys() & {*_SECTIONS, "Transceiver", "gnpy-eqpt-config:equipment"}:
         raise InvalidInput("", f"it is not GNPy equipment, which has {', '.join(_SECTIONS)}")
     with explaining("read it"):
         sections = validated(tree)
         if missing := [name for name in _SECTIONS if not sections.get(name)]:
-            raise InvalidInput("", f"it has no {' and no '.join(missing)} section")
-        configs = _amplifier_configs(sections["Edfa"], path.parent, notes)
+            raise InvalidInput("", f"it has no section for {', '.join(missing)}")
+        configs = _amplifier_configs(sections["Edfa"], path.parent, how, notes)
         nothing: dict[str, list[Any]] = {"elements": [], "connections": []}
         library: Library = load_eqpt_topo_from_json(sections, nothing, None, configs)[0]
     return library
 
 
-def _json_object(path: Path, notes: Notes) -> dict[str, Any]:
-    tree = parse_json(decode(read_bytes(path, _MAX_BYTES), notes))
-    if not isinstance(tree, dict):
+def _json_object(path: Path, how: Reading, notes: Notes) -> dict[str, Any]:
+    path.stat()  # If it is missing, `parse` would speak of built-in networks.
+    own_notes = Notes()
+    parsed = parse(str(path.absolute()), Reading(encoding=how.encoding), NETWORK_ROWS, own_notes)
+    if parsed.syntax != "json" or not isinstance(parsed.tree, dict):
         raise InvalidInput("", "it is not a JSON object")
-    return tree
+    notes.include(own_notes, path.name)
+    return parsed.tree
 
 
 def _amplifier_configs(
-    amplifiers: list[dict[str, Any]], folder: Path, notes: Notes
+    amplifiers: list[dict[str, Any]], folder: Path, how: Reading, notes: Notes
 ) -> dict[str, Any]:
     """Those that GNPy does not ship are looked for beside the equipment file."""
     configs = dict(DEFAULT_EXTRA_CONFIG)
@@ -72,7 +75,7 @@ def _amplifier_configs(
             if name not in configs:
                 file = folder / Path(name).name
                 with blaming(f"amplifier {quoted(amplifier['type_variety'])} needs {file}"):
-                    configs[name] = _json_object(file, notes)
+                    configs[name] = _json_object(file, how, notes)
     return configs
 
 
@@ -88,7 +91,7 @@ def _modes(library: Library) -> Iterator[LibraryMode]:
             raise InvalidInput("", f"transceiver {quoted(variety)} has no frequency range")
         centers = Band(transceiver.frequency["min"], transceiver.frequency["max"])
         for mode in transceiver.mode:
-            id = f"{variety}/{mode.get('format')}"
+            id = f"{tidy(variety)}/{tidy(mode['format'])}"  # As a service file's names are.
             # A detailed receiver has no OSNR. It is refused only if its mode is chosen.
             needed = [f for f in _MODE_FIELDS if f != "OSNR" or not mode["detailed_rx"]]
             if missing := [field for field in needed if mode.get(field) is None]:
