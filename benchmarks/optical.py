@@ -33,6 +33,25 @@ def microseconds(network: lbag.NetworkDocument, rates=(1, 4, 16), **options) -> 
         size = REQUESTS_IN_A_ROUND
 
 
+def without_noise(network: lbag.NetworkDocument) -> lbag.NetworkDocument:
+    """The same modes, held only to their `reach_km`."""
+    fields = network.model_dump()
+    for mode in fields["modes"]:
+        del mode["required_osnr_db"]
+        mode.pop("penalties", None)
+    return lbag.NetworkDocument.model_validate(fields)
+
+
+def noise_against_reach() -> None:
+    network = lbag.load_network("europe22-flex")
+    options = {"rates": (8, 80, 320), "assignment": "least-loss"}  # 10, 100 and 400 Gb/s.
+    runs = microseconds(network, **options), microseconds(without_noise(network), **options)
+    _, *rounds = [[next(run) for run in runs] for _ in range(1 + ROUNDS)]
+    measured = ", ".join(f"{median(column):,.0f} µs" for column in zip(*rounds, strict=True))
+    ratio = median(noise / reach for noise, reach in rounds)
+    show(Result("noise / reach, europe22-flex", measured, ratio, at_most=1.5))
+
+
 def main() -> None:
     plain = from_topohub("sndlib/germany50", 40, 32)
     duplex, reach = {"duplex": True}, {"max_reach_km": 500}
@@ -55,6 +74,7 @@ def main() -> None:
     for column, (what, (_, most)) in enumerate(kinds.items(), 1):
         measured = f"{median(one[column] for one in rounds):,.0f} µs"
         show(Result(what, measured, median(one[column] / one[0] for one in rounds), at_most=most))
+    noise_against_reach()
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ def main() -> None:
         on_gabriel(25_000, Adaptive()),
         on_gabriel(25_000),
         1,
-        at_most=10,
+        at_most=4,
     )
 
 
