@@ -11,7 +11,7 @@ from lbag import CGSP, LR, NetworkDocument
 from lbag.simulation.paper import claims, experiments
 from lbag.simulation.paper.labels import CountedScenario
 from lbag.simulation.paper.results import Results
-from lbag.simulation.paper.verdicts import ABOUT_EQUAL, FALLS, RISES, SEVERAL_TIMES, ratios_of
+from lbag.simulation.paper.verdicts import ABOUT_EQUAL, FALLS, RISES, UNDER_HALF, ratios_of
 from lbag.simulation.scenario import Scenario
 from lbag.simulation.statistics import margin_of_mean, ratio_of_means
 from lbag_client.traffic import TrafficModel
@@ -70,8 +70,8 @@ def test_reproduce_refuses_seeds_that_give_no_interval(lbag, tmp_path, seeds):
         (ABOUT_EQUAL, [(10, 20, 30), (14, 15, 31)], TOO_CLOSE),
         (ABOUT_EQUAL, [(10, 20, 30), (13, 26.1, 39)], FAILS),
         (ABOUT_EQUAL, [(13, 26.1, 39), (10, 20, 30)], FAILS),
-        (SEVERAL_TIMES, [(10, 20, 30), (30, 61, 90)], HOLDS),
-        (SEVERAL_TIMES, [(10, 20, 30), (15, 31, 45)], FAILS),
+        (UNDER_HALF, [(30, 61, 90), (10, 20, 30)], HOLDS),
+        (UNDER_HALF, [(15, 31, 45), (10, 20, 30)], FAILS),
     ],
 )
 def test_a_verdict_rests_on_intervals(relation, quantities, outcome):

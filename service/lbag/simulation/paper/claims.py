@@ -17,7 +17,7 @@ from lbag.simulation.paper.verdicts import (
     ABOUT_EQUAL,
     FALLS,
     RISES,
-    SEVERAL_TIMES,
+    UNDER_HALF,
     BySeed,
     Outcome,
     Relation,
@@ -92,7 +92,7 @@ def _on_blocking(results: Results) -> Iterator[_Claim]:
 
     k = ENOUGH_K[results.network]
     text = f"k={k} blocks about as little as the layered graph"
-    yield _Claim(14, text, ABOUT_EQUAL, [tbp(algorithm="layered"), tbp(k=k, dpp=True)], _PERCENT)
+    yield _Claim(14, text, ABOUT_EQUAL, [tbp(k=k, dpp=True), tbp(algorithm="layered")], _PERCENT)
 
 
 def _on_work(results: Results) -> Iterator[_Claim]:
@@ -116,7 +116,7 @@ def _on_the_layered_graphs_time(results: Results) -> Iterator[_Claim]:
 
     k = ENOUGH_K[results.network]
     text = f"The layered graph takes several times as long as k={k}"
-    yield _Claim(15, text, SEVERAL_TIMES, [time(k=k, dpp=True), time(algorithm="layered")], _TIME)
+    yield _Claim(15, text, UNDER_HALF, [time(algorithm="layered"), time(k=k, dpp=True)], _TIME)
     text = "With DPP, k=5 takes about as long as k=3"
     yield _Claim(15, text, ABOUT_EQUAL, [time(k=3, dpp=True), time(k=5, dpp=True)], _TIME)
 

@@ -16,7 +16,7 @@ from lbag_client.traffic import TrafficModel
 SEEDS = (1, 2, 3, 4, 5)
 REQUESTS, QUICK_REQUESTS = 60_000, 5_000
 
-# The paper's text does not give its loads. These take LR from about 1% blocking to about 10%.
+# The paper's text does not give its loads. These take LR from under 1% blocking to 11%, and to 6%.
 LOADS = {"nsf": (700, 900, 1100), "europe22": (2300, 2550, 2800)}
 # Figure 16 varies the wavelengths at one load. It shows only times, which settle in a short run.
 WAVELENGTHS = (16, 24, 40, 64)

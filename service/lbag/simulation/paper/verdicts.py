@@ -36,7 +36,7 @@ class Relation:
 
 RISES = Relation(1, inf)
 FALLS = Relation(-inf, 1)
-SEVERAL_TIMES = Relation(2, inf)
+UNDER_HALF = Relation(-inf, 0.5)
 ABOUT_EQUAL = Relation(0.9, 1 / 0.9)  # A test of equivalence: noisy runs cannot pass it.
 
 
