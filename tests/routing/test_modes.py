@@ -180,3 +180,15 @@ def test_a_conversion_serves_a_duplex_lightpath_only_if_it_works_both_ways():
 
     assert result([[0, 1]]) == "wavelength_continuity"
     assert stops(result([[0, 1], [1, 0]]).path) == "abc"
+
+
+class Toll(lbag.LPH):
+    def transceiver_mode(self, node, mode):
+        return 10
+
+
+@pytest.mark.parametrize(("modes", "cost"), [([{"id": "only", "gbps": 4}], 11), (None, 1)])
+def test_a_mode_is_weighed_even_where_there_is_no_other_and_only_where_there_is_one(modes, cost):
+    engine, request = duplex_engine(["AB"], modes), Request("A", "B", 1, policy=Toll())
+
+    assert [engine.connect(request).path.cost for _ in ("new", "existing")] == [cost, cost]

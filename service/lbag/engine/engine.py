@@ -148,8 +148,10 @@ class Engine:
             id = self._unused_id()
         elif existing := self._retried(id, request, path, backup):
             return existing
-        expires_at = _deadline("duration_seconds", request.duration_seconds, now)
-        hold_expires_at = _deadline("hold_seconds", request.hold_seconds, now)
+        expires_at = hold_expires_at = None
+        if request.duration_seconds is not None or request.hold_seconds is not None:
+            expires_at = _deadline("duration_seconds", request.duration_seconds, now)
+            hold_expires_at = _deadline("hold_seconds", request.hold_seconds, now)
         if path is backup is None and request.protection == "none":
             path, spare = self.compute(request), None
         else:

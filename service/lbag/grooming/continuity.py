@@ -40,20 +40,23 @@ def assign(
     For a wider lightpath, a wavelength is the lowest of its slots.
     """
     free = [b.free for b in route] if width == 1 else [b.starts[width] for b in route]
-    for place, hop in fixed.items() if fixed else ():
-        free[place] &= 1 << hop.wavelength
+    if fixed:
+        for place, hop in fixed.items():
+            free[place] &= 1 << hop.wavelength
     reachable = _reachable(route, free)
     hops: list[Hop] = []
     if not (candidates := reachable.pop()):
         return ()
     for bundle in reversed(route):
         wavelength = choose(candidates, route, width)
-        hops.append(Hop(bundle, bundle.first_free_fiber(wavelength, width), wavelength, width))
+        fiber = bundle.first_free_fiber(wavelength, width) if bundle.fibers > 1 else 0
+        hops.append(Hop(bundle, fiber, wavelength, width))
         if reachable:
             candidates = bundle.source.conversion.backward(1 << wavelength) & reachable.pop()
     hops.reverse()
-    for place, hop in fixed.items() if fixed else ():
-        hops[place] = hop
+    if fixed:
+        for place, hop in fixed.items():
+            hops[place] = hop
     return tuple(hops)
 
 
@@ -107,11 +110,11 @@ def _assign_in_turn(legs: Sequence[NewLightpath], choose: Chooser) -> list[tuple
                 return None
             assigned.append(hops)
             for hop in hops:
-                hop.bundle.take(hop.fiber, hop.wavelength, hop.width)
+                hop.bundle.flip(hop.fiber, hop.wavelength, hop.width, 1)
         return assigned
     finally:
         for hop in chain.from_iterable(assigned):
-            hop.bundle.give_back(hop.fiber, hop.wavelength, hop.width)
+            hop.bundle.flip(hop.fiber, hop.wavelength, hop.width, -1)
 
 
 def _last_fit(candidates: WavelengthSet, *_: object) -> int:

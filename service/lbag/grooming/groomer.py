@@ -16,11 +16,12 @@ from lbag.grooming.assignment import Chooser, asking, heuristics
 from lbag.grooming.continuity import segments_apart, segments_of
 from lbag.grooming.graph import AuxiliaryGraph
 from lbag.grooming.lower_bounds import Bounds
-from lbag.grooming.path import Path
+from lbag.grooming.path import Path, Segment
 from lbag.grooming.plain_request import PlainRequest
 from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.grooming.searches import Query
 from lbag.grooming.weights import Weights, cost_of
+from lbag.network.lightpath import Lightpath
 from lbag.network.network import Network
 
 _KEPT_POLICIES = 6  # Callers choose alpha, so there is no end to the policies that they may name.
@@ -47,9 +48,8 @@ class Groomer:
     def query(self, request: PlainRequest) -> Query:
         """A checked request. It can be answered again and again if its weights are kept."""
         source, destination = request.check_on(self.network)
-        return Query(
-            source.index, destination.index, request.bandwidth, *self.pricing(request.policy)
-        )
+        weights, bounds = self.pricing(request.policy)
+        return Query(source.index, destination.index, request.bandwidth, weights, bounds)
 
     def answer(
         self, request: PlainRequest, query: Query, graph: AuxiliaryGraph | None = None
@@ -59,7 +59,9 @@ class Groomer:
         if route is None:
             return None
         weight, legs = route
-        optimal = request.algorithm.optimal
+        optimal, first = request.algorithm.optimal, legs[0]
+        if type(first) is Lightpath and len(legs) == 1 and first.tail == query.source:  # Most are.
+            return Path(cost_of(weight), optimal, [Segment(first, False, first.hops, first.mode)])
         # A best route never needs a channel twice: see `Exact`.
         assign = segments_apart if optimal else segments_of
         segments = assign(query.source, legs, self.heuristic(request))

@@ -28,8 +28,9 @@ class PlainRequest:
 
     def check_on(self, network: Network) -> tuple[Node, Node]:
         """Its two ends. Raises `InvalidInput` if it makes no sense on this network."""
-        source = network.node(self.source, "source")
-        destination = network.node(self.destination, "destination")
+        nodes = network.node_by_id
+        source = nodes.get(self.source) or network.node(self.source, "source")
+        destination = nodes.get(self.destination) or network.node(self.destination, "destination")
         if source is destination:
             raise InvalidInput("destination", f"{source.id!r} is the source too")
         if type(self.bandwidth) is not int or not 1 <= self.bandwidth <= network.capacity:
@@ -46,7 +47,7 @@ class PlainRequest:
             )
         if not isinstance(self.policy, Policy):
             raise InvalidInput("policy", f"must be an object such as LR(), not {self.policy!r}")
-        if not isinstance(self.algorithm, Algorithm):
+        if self.algorithm is not DEFAULT_ALGORITHM and not isinstance(self.algorithm, Algorithm):
             raise InvalidInput(
                 "algorithm", f"must be an object such as Exact(), not {self.algorithm!r}"
             )

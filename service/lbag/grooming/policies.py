@@ -35,7 +35,7 @@ class Policy:
         return self.wavelength(bundle)
 
     def transceiver_mode(self, node: Node, mode: Mode) -> float:
-        """What it adds to start a new lightpath at a node in this mode, apart from its slots."""
+        """What it adds to start a new lightpath at a node in one of the network's modes."""
         return 0
 
     def transmitter(self, node: Node) -> float:
@@ -53,7 +53,7 @@ class Policy:
         weight = self.transmitter(start) + self.receiver(end) + sum(map(self.wavelength, bundles))
         if mode.width > 1:
             weight += (mode.width - 1) * sum(map(self.extra_slot, bundles))
-        return weight + self.transceiver_mode(start, mode)
+        return weight + self.transceiver_mode(start, mode) if mode.id else weight
 
     def lower_bound(self) -> "Policy | None":
         """A static policy that weighs no edge more than this one ever does, to aim A* with.

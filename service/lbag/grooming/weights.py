@@ -56,14 +56,14 @@ def cost_of(weight: int) -> float:
 class Weights:
     """Edge weights by node or bundle index. Unless the policy is static, they serve one search."""
 
-    least_ride: Table[int] | None = None
-    """By its number of hops, what an existing lightpath weighs at least, where that is known."""
-
     def __init__(self, network: Network, policy: Policy) -> None:
         self.policy = policy
+        # By its number of hops, what an existing lightpath weighs at least, where that is known.
+        self.least_ride: Table[int] | None = None
         self.stamp = object()  # Marks the lightpaths weighed here, without keeping all this alive.
         self._weighs_lightpaths = weighs_lightpaths(policy)
-        self._weighs_modes = type(policy).transceiver_mode is not Policy.transceiver_mode
+        overrides = type(policy).transceiver_mode is not Policy.transceiver_mode
+        self._weighs_modes = overrides and bool(network.document.modes)
         self._network = network
         nodes, bundles = network.nodes, network.bundles
 
@@ -132,7 +132,7 @@ class Weights:
             weight += self.wavelength[hop.bundle.index]
             if extra:
                 weight += extra * self.extra_slot[hop.bundle.index]
-        return weight + self.mode(start, mode)
+        return weight + (self.mode(start, mode) if mode.id else 0)
 
 
 def _checked(policy: Policy, weight: float) -> int:

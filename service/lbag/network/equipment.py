@@ -175,7 +175,7 @@ class Bundle:
     def follow_status(self) -> None:
         """With no wavelength free, a bundle that is down is passed over by every search."""
         self._working = 0 if self.down else self.usable
-        self._toggle(0, 0, 0)
+        self.flip(0, 0, width=0, more=0)
 
     def free_on_each_fiber(self) -> list[WavelengthSet]:
         """Of the fibers that have never been used, only the first."""
@@ -188,24 +188,20 @@ class Bundle:
 
     def first_free_fiber(self, wavelength: int, width: int = 1) -> int:
         fiber = 0
-        while self.fibers > 1 and self.is_lit(fiber, wavelength, width):
+        while self.is_lit(fiber, wavelength, width):
             fiber += 1
         return fiber
 
-    def take(self, fiber: int, wavelength: int, width: int = 1) -> None:
-        if fiber >= len(self._lit):
-            self._lit += [0] * (fiber + 1 - len(self._lit))
-        self._toggle(fiber, ((1 << width) - 1) << wavelength, -width)
-
-    def give_back(self, fiber: int, wavelength: int, width: int = 1) -> None:
-        self._toggle(fiber, ((1 << width) - 1) << wavelength, width)
-
-    def _toggle(self, fiber: int, slots: WavelengthSet, freed: int) -> None:
-        full = self._lit[fiber] = self._lit[fiber] ^ slots
+    def flip(self, fiber: int, wavelength: int, width: int, more: int) -> None:
+        """Light so many slots if `more` is 1, or put them out if it is -1."""
+        lit = self._lit
+        if fiber and fiber >= len(lit):
+            lit += [0] * (fiber + 1 - len(lit))
+        full = lit[fiber] = lit[fiber] ^ ((1 << width) - 1) << wavelength
         if self.fibers > 1:
-            full = reduce(and_, self._lit) if len(self._lit) == self.fibers else 0
+            full = reduce(and_, lit) if len(lit) == self.fibers else 0
         self.free = self._working & ~full
-        self.free_channels += freed
+        self.free_channels -= more * width
         if self.starts:
             self.starts.clear()
         if twin := self.twin:

@@ -96,6 +96,7 @@ class Lightpath:
     __slots__ = (
         "_hops_back",
         "below_margin",
+        "boarded_at",
         "capacity",
         "connections",
         "ends",
@@ -112,7 +113,12 @@ class Lightpath:
     )
 
     def __init__(
-        self, number: int, hops: tuple[Hop, ...], mode: Mode, grooming: bool = True
+        self,
+        number: int,
+        hops: tuple[Hop, ...],
+        mode: Mode,
+        grooming: bool = True,
+        below_margin: bool = False,
     ) -> None:
         self.number = number  # Rises with time, so it also gives the age.
         self.hops = hops
@@ -123,7 +129,10 @@ class Lightpath:
         self.mode = mode
         self.capacity = self.free = mode.capacity
         self.grooming = grooming  # False if it belongs to one connection alone.
-        self.below_margin = False  # It was lit before the network's figures got worse.
+        self.below_margin = below_margin  # It was lit before the network's figures got worse.
+        self.boarded_at: tuple[int, ...] = ()  # The nodes at which a new connection can join it.
+        if grooming and not below_margin:
+            self.boarded_at = (self.tail, self.head) if hops[0].bundle.twin else (self.tail,)
         self.pending = False  # The reservation that made it has yet to be confirmed.
         self.connections: set[str] = set()
         # The searches keep the last weight here, so that it goes when the lightpath does.

@@ -195,24 +195,21 @@ class Network:
 
     def set_up(self, lightpath: Lightpath) -> None:
         """Take a lightpath's channels and transceivers, which the caller knows to be free."""
-        for hop in lightpath.hops:
-            hop.bundle.take(hop.fiber, hop.wavelength, hop.width)
         self.lightpaths[lightpath.number] = lightpath
         if not lightpath.pending:
             self._open(lightpath)
-        self._count(lightpath, 1)
+        self._book(lightpath, 1)
 
     def tear_down(self, lightpath: Lightpath) -> None:
-        for hop in lightpath.hops:
-            hop.bundle.give_back(hop.fiber, hop.wavelength, hop.width)
         del self.lightpaths[lightpath.number]
         if not lightpath.pending:
             self._close(lightpath)
-        self._count(lightpath, -1)
+        self._book(lightpath, -1)
 
-    def _count(self, lightpath: Lightpath, more: int) -> None:
+    def _book(self, lightpath: Lightpath, more: int) -> None:
         use, width = self.wavelength_use, lightpath.hops[0].width
         for hop in lightpath.hops:
+            hop.bundle.flip(hop.fiber, hop.wavelength, width, more)
             use[hop.wavelength] += more
             if width > 1:
                 for slot in range(hop.wavelength + 1, hop.wavelength + width):
@@ -230,13 +227,8 @@ class Network:
             self._open(lightpath)
         lightpath.pending = pending
 
-    def _boarding_points(self, lightpath: Lightpath) -> Sequence[int]:
-        if not lightpath.grooming or lightpath.below_margin:
-            return ()
-        return (lightpath.tail, lightpath.head) if self.duplex else (lightpath.tail,)
-
     def _open(self, lightpath: Lightpath) -> None:
-        for node in self._boarding_points(lightpath):
+        for node in lightpath.boarded_at:
             siblings = self.lightpaths_from[node]
             if siblings and siblings[-1].number > lightpath.number:
                 insort(siblings, lightpath, key=_by_age)
@@ -244,7 +236,7 @@ class Network:
                 siblings.append(lightpath)
 
     def _close(self, lightpath: Lightpath) -> None:
-        for node in self._boarding_points(lightpath):
+        for node in lightpath.boarded_at:
             self.lightpaths_from[node].remove(lightpath)
 
     def board(self, lightpath: Lightpath, connection_id: str, bandwidth: int) -> None:

@@ -6,6 +6,7 @@ A new field is a line here, its lines in `lbag_client.wire.requests`, and a flag
 
 from dataclasses import MISSING, dataclass, fields
 from functools import wraps
+from itertools import product
 from typing import Any, TypeVar
 
 from lbag.errors import InvalidInput
@@ -40,6 +41,10 @@ def _quick_to_make(cls: type[RequestT]) -> type[RequestT]:
         values["bandwidth"] = bandwidth
         object.__setattr__(self, "__dict__", values)
 
+    # An attribute is quicker to read if no class has one of the same name.
+    for owner, name in product(cls.__mro__, optional):
+        if name in vars(owner):
+            delattr(owner, name)
     cls.__init__ = __init__  # type: ignore[method-assign, assignment]
     return cls
 

@@ -133,7 +133,7 @@ class Router:
         if self._constraints.max_lightpaths == 1:
             aim = aim_at_one_lightpath(self.network, graph, query)
             percent_more = PERCENT_HEAVIER * self._has_its_detours
-        elif graph.modes[1:] or mode.width > 1 or mode.reach.limit:
+        elif mode.id or mode.reach.limit:
             aim = aim_at_any_path(self.network, graph, query)
         else:
             return filter(None, [self.request.algorithm.find(graph, query)])

@@ -96,9 +96,8 @@ class Rebuilt:
             raise DoesNotFit("its id is used twice")
         mode = mode_named(self.network, record.mode)
         hops = admit(self.network, record.hops, mode)
-        lightpath = Lightpath(record.number, hops, mode, record.grooming)
-        lightpath.below_margin = fault_in_the_signal(hops, mode) is not None
-        self.network.set_up(lightpath)
+        below_margin = fault_in_the_signal(hops, mode) is not None
+        self.network.set_up(Lightpath(record.number, hops, mode, record.grooming, below_margin))
 
     def _carry(self, record: ConnectionRecord) -> None:
         if record.id in self.connections:

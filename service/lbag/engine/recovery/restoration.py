@@ -13,11 +13,12 @@ from lbag.engine.recovery.rerouting import Rerouting, rerouting
 from lbag.engine.state import State
 from lbag.errors import MissingLength
 from lbag.grooming.path import Path
+from lbag.grooming.plain_request import DEFAULT_ASSIGNMENT, DEFAULT_POLICY
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
 from lbag.routing import diversity
 from lbag.routing.budget import GaveUp
-from lbag.routing.request import Request, is_plain
+from lbag.routing.request import is_plain
 from lbag.routing.risks import NO_RISKS, Risks, excluded_by, links_under, to_be_disjoint
 from lbag.routing.router import Router
 
@@ -140,7 +141,7 @@ def _despite_own_code(
         if not (is_own(request.policy) or callable(request.assignment)):
             raise
         log.exception("your own code failed for %r, so the defaults restore it", connection.id)
-    request = replace(request, policy=Request.policy, assignment=Request.assignment)
+    request = replace(request, policy=DEFAULT_POLICY, assignment=DEFAULT_ASSIGNMENT)
     return find(work, replace(connection, request=request))
 
 

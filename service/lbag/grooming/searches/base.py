@@ -44,13 +44,13 @@ def legs_of(trail: Trail) -> list[Leg]:
     legs: list[Leg] = []
     while trail:
         trail, edge = trail
-        if isinstance(edge, Mode):
+        if type(edge) is Mode:
             legs.append(new := NewLightpath(edge, []))
-        elif isinstance(edge, Bundle):
+        elif type(edge) is Bundle:
             new.bundles.insert(0, edge)
-        elif isinstance(edge, Lightpath):
+        elif type(edge) is Lightpath:
             legs.append(edge)
-        else:
+        elif type(edge) is Hop:
             new.bundles.insert(0, edge.bundle)
             new.fixed = (new.fixed or {}) | {-len(new.bundles): edge}
     legs.reverse()

@@ -30,8 +30,8 @@ class Exact(Algorithm):
     given: cutting out what lies between the two uses would leave a better one. (On a duplex
     network, though, it may end one lightpath and start another on a node's last transceiver.)
 
-    This loop serves one mode, one slot wide, with no limit on its reach. `routing.mode_search` is
-    the same method for any others.
+    This loop serves a network with no modes and no limit on the reach. `routing.mode_search` is
+    the same method for any other.
     """
 
     name = "exact"
@@ -41,11 +41,11 @@ class Exact(Algorithm):
         # One flat loop over locals: this is where a simulation spends its time.
         source, destination, bandwidth = query.source, query.destination, query.bandwidth
         weights, bounds = query.weights, query.bounds
-        lightpaths_from, converters = graph.lightpaths_from, graph.converters
+        lightpaths_from = graph.lightpaths_from
         virtual_ahead, physical_ahead = (
-            zero_bound(len(converters)) if bounds is None else bounds[destination]
+            zero_bound(graph.node_count) if bounds is None else bounds[destination]
         )
-        stamp, mode = weights.stamp, graph.modes[0]
+        stamp = weights.stamp
 
         # Most requests find a direct lightpath that is as good as the bound, and need no search.
         direct, ends = UNREACHED, source ^ destination
@@ -59,10 +59,11 @@ class Exact(Algorithm):
                     direct = lightpath.weight
 
         bundles_from, free_receivers = weights.bundles_from, graph.free_receivers
-        least_ride, spectrum = weights.least_ride, graph.spectrum
+        least_ride, spectrum, mode = weights.least_ride, graph.spectrum, graph.modes[0]
         if least_ride is not None:
             # Such a search spreads wide. If one wavelength is free everywhere, it needs no other.
             spectrum = graph.idle_wavelength() or spectrum
+        converters = graph.converters
         unsettled = [spectrum] * len(converters)
         best = [UNREACHED] * len(converters)
         best[source], best[destination] = 0, direct + 1
@@ -104,11 +105,10 @@ class Exact(Algorithm):
                         total = weight + lightpath.weight
                         if total < best[head]:
                             best[head] = total
-                            order -= 1
-                            estimate = total + virtual_ahead[head]
-                            heappush(
-                                queue, (estimate, order, total, head, _VIRTUAL, (trail, lightpath))
-                            )
+                            if (estimate := total + virtual_ahead[head]) <= best[destination]:
+                                order -= 1
+                                ride = trail, lightpath
+                                heappush(queue, (estimate, order, total, head, _VIRTUAL, ride))
                 if graph.free_transmitters[node] and unsettled[node]:
                     total = weight + weights.transmitter[node]
                     order -= 1
