@@ -76,3 +76,8 @@ def gnpy_workbook(*more_links):
             [0, "Köln", "Oslo", "Köln | hut", 10],
         ],
     )
+
+
+def short_id(value):
+    """For a test's parameter. A workbook's bytes hold the time, which would differ by worker."""
+    return "workbook" if isinstance(value, bytes) and value[:2] == b"PK" else str(value)[:30]

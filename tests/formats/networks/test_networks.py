@@ -10,7 +10,16 @@ import pytest
 import lbag
 from lbag.formats.networks import writers
 from lbag.network.summary import summarize
-from tests.support.files import RING, RINGS, SAMPLES, gnpy_workbook, links_in, read, workbook
+from tests.support.files import (
+    RING,
+    RINGS,
+    SAMPLES,
+    gnpy_workbook,
+    links_in,
+    read,
+    short_id,
+    workbook,
+)
 from tests.support.networks import document, random_network
 
 CSV = (SAMPLES / "ring.csv").read_text()
@@ -120,7 +129,7 @@ def test_what_is_unclear_names_the_option_that_settles_it(content, message, how,
         ('{"hello": 1}', "no known network format: at the top it has 'hello'"),
         (gnpy_workbook(["Oslo", "Bergen"]), "sheet 'Links', row 9: 'Bergen' is not among the"),
     ],
-    ids=lambda value: str(value)[-20:],
+    ids=short_id,
 )
 def test_what_is_wrong_is_named_with_its_place(content, message, saved):
     with pytest.raises(lbag.InvalidInput, match=rf"file\.dat: .*{message}"):
@@ -161,7 +170,7 @@ def test_directions(rows, how, links, said, saved):
             Fibers=[["Node A", "Node Z", "km"], [*"AB4"], [*"BC", 2.5]],
         ),
     ],
-    ids=lambda value: str(value)[:20],
+    ids=short_id,
 )
 def test_first_rows_and_delimiters_are_not_mistaken(content, saved):
     assert links_in(saved(content)) == [("A", "B", 4, True), ("B", "C", 2.5, True)]
@@ -259,7 +268,7 @@ def test_networkx_and_we_read_each_others_files(tmp_path):
             [60],
         ),
     ],
-    ids=lambda value: str(value)[:20],
+    ids=short_id,
 )
 def test_opposite_directions_are_one_fiber_pair_of_the_longer_length(content, lengths, saved):
     assert [link[2:] for link in links_in(saved(content))] == [(km, True) for km in lengths]

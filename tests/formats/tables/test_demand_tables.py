@@ -4,7 +4,7 @@ import pytest
 
 import lbag
 from lbag.formats.demands.traces import read_trace
-from tests.support.files import demands_in, workbook
+from tests.support.files import demands_in, short_id, workbook
 
 NETWORK = '{"wavelengths": 1, "capacity": 1000, "unit_gbps": 1, "links": [], "nodes": [%s]}' % (  # noqa: UP031
     ", ".join(f'{{"id": "{name}"}}' for name in ("Oslo", "Moss", "Total"))
@@ -51,7 +51,7 @@ def demands(saved):
             Plan=[["From", "To", "Gbps"], ["Oslo", "Moss", 200], ["Moss", "Oslo", 400]],
         ),
     ],
-    ids=lambda value: str(value)[:40],
+    ids=short_id,
 )
 def test_the_same_demands_however_they_are_laid_out(content, demands):
     assert demands(content) == WANTED

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import lbag
-from tests.support.files import links_in, read, workbook
+from tests.support.files import links_in, read, short_id, workbook
 
 ROWS = "Oslo,Hamar,130\nHamar,Moss,190\nMoss,Oslo,60\n"
 LIST = "From,To,km\n" + ROWS
@@ -262,7 +262,7 @@ def test_each_column_has_its_own_decimal_mark_and_unit(text, expected, saved):
             [4],
         ),
     ],
-    ids=lambda value: str(value)[:25],
+    ids=short_id,
 )
 def test_two_readings_name_the_option_that_decides(content, message, how, expected, saved):
     with pytest.raises(lbag.InvalidInput, match=message):
