@@ -1,7 +1,7 @@
 """Reading and writing the state, each time in one transaction."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import starmap
 from secrets import token_hex
 from threading import RLock
@@ -203,10 +203,10 @@ class Store:
         with self._in_use, self._explained():
             if self._db.invalidated or self._db.closed:  # A new connection would not have the lock.
                 raise StoreError(f"the connection to {self.name} was lost")
-            with self._db.begin() as transaction:
+            # `begin` must do the commit itself, since only then does it roll a failed one back.
+            with ExitStack() as around_the_commit, self._db.begin():
                 yield
-                with self._lease.renewed():
-                    transaction.commit()
+                around_the_commit.enter_context(self._lease.renewed())
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
