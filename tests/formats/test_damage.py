@@ -100,7 +100,7 @@ COSTLY = {
     "aliases repeat": lambda: f"a0: &a0 [x]\n{ALIASES}nodes: *a30",
     "aliases": lambda: "nodes: &loop [*loop]",
     "larger than the limit": lambda: " " * (65 << 20),
-    "5,002 nodes": lambda: "".join(f"{n},{n + 1}\n" for n in range(5001)),
+    "limit of 5,000 nodes": lambda: "".join(f"{n},{n + 1}\n" for n in range(5001)),
     "limit of 101,000 rows; a network has at most 5,000 nodes": lambda: "A,B,1\n" * 1_000_000,
     "limit of 101,000 rows": lambda: in_the_sheet(
         "</sheetData>", "<row><c><v>1</v></c></row>" * 101_000 + "</sheetData>"
