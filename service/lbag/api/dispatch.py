@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeAlias, get_type_hints
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.routing import APIRoute
 from starlette.convertors import PathConvertor, register_url_convertor
+from starlette.types import Receive, Scope, Send
 
 from lbag.api.bodies import read_body
 from lbag.api.problems import documented
@@ -39,6 +40,19 @@ class _Route(APIRoute):
     machinery costs nearly as much as the rest of a path computation, and reads a body less
     strictly. `get_route_handler` is its documented way to put our own handler in its place.
     """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if "query" in get_type_hints(self.endpoint):
+            return
+        handle = self.get_route_handler()
+
+        async def without_dependencies(scope: Scope, receive: Receive, send: Send) -> None:
+            response = await handle(Request(scope, receive, send))
+            await response(scope, receive, send)
+
+        # Not a documented hook, so tests/api/test_dispatch.py watches what this leaves out.
+        self.app = without_dependencies
 
     def get_route_handler(self) -> Handler:
         endpoint, parameters = self.endpoint, get_type_hints(self.endpoint)
