@@ -70,6 +70,20 @@ def test_the_choice_is_the_cheapest_of_all_the_splits(policy):
     assert engine.snapshot() == Engine(network).snapshot()
 
 
+def test_a_demand_that_no_split_can_carry_says_why_as_does_the_next_request():
+    network = load_network(SPANS, equipment=Equipment(duplex=True, grid="flex", modes=MODES))
+    engine, request = Engine(network), Request("Alder", "Willow", 1)
+    for link in engine.links:
+        engine.set_link_status(link, "down")
+
+    with pytest.raises(Blocked) as demand:
+        cheapest_split(engine, request, splits_of(network, "600G"), "d")
+    with pytest.raises(Blocked) as single:
+        engine.connect(request)
+
+    assert demand.value.reason == single.value.reason == "no_route"
+
+
 def test_trying_leaves_no_trace_and_a_second_run_changes_nothing(connect, client, http):
     before = http.get("/v1/state").json()["revision"]
 

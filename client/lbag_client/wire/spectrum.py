@@ -1,6 +1,7 @@
 """The spectrum of a fiber, and the modes in which transceivers use it."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,6 +13,12 @@ MAX_WAVELENGTHS = 1_024
 GRID_ANCHOR_GHZ = 193_100
 SLOT_GHZ = 12.5
 _GRID_SPACINGS_GHZ = (100, 50, 25, SLOT_GHZ)
+
+
+@lru_cache(maxsize=256)
+def as_written(number: float) -> Fraction:
+    """0.1 is a tenth, and not the float that is nearest to it."""
+    return Fraction(str(number))
 
 
 class Grid(Strict):
@@ -69,4 +76,4 @@ class ModeSpec(Strict):
 
     def units(self, unit_gbps: float) -> int:
         """How many whole grooming units it carries."""
-        return Fraction(str(self.gbps)) // Fraction(str(unit_gbps))
+        return as_written(self.gbps) // as_written(unit_gbps)

@@ -1,7 +1,7 @@
 """The constrained integrated grooming algorithm (CIGA, Figure 6)."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
@@ -355,6 +355,23 @@ def _own_copy(document: NetworkDocument) -> NetworkDocument:
         return NetworkDocument.model_validate(document.model_dump(warnings=False))
     except ValidationError as error:
         raise InvalidInput.from_validation(error) from None
+
+
+class _Tried(Exception):
+    """Raised to undo a trial."""
+
+
+@contextmanager
+def trial(engine: Engine, *, explained: bool = True) -> Iterator[None]:
+    """Undo the block however it ends. Unless `explained`, its `Blocked` need not say why."""
+    budgets = engine._state.budgets
+    usual, budgets.pay_for_reasons = budgets.pay_for_reasons, explained
+    try:
+        with suppress(_Tried), engine.atomic():
+            yield
+            raise _Tried
+    finally:
+        budgets.pay_for_reasons = usual
 
 
 def _deadline(field: str, seconds: float | None, now: float | None) -> float | None:

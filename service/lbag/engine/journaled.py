@@ -1,23 +1,18 @@
 """The engine as the service holds it."""
 
-from contextlib import suppress
 from typing import Self
 
 import orjson
 
 from lbag.engine.changes import Change, Connected, Reaction, Rerouted, Step
 from lbag.engine.connection import Connection
-from lbag.engine.engine import Engine
+from lbag.engine.engine import Engine, trial
 from lbag.engine.records.views import as_json, describe_connection
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NotFound
 from lbag.network.lightpath import Lightpath
 from lbag_client.models import NetworkDocument
 from lbag_client.wire.changes import LinkChange
-
-
-class _DryRun(Exception):
-    """Raised to undo what was only tried."""
 
 
 class JournaledEngine(Engine):
@@ -42,7 +37,7 @@ class JournaledEngine(Engine):
 
     def change_link(self, id: str, change: LinkChange) -> Reaction:
         """A cut comes before new reserved wavelengths and a repair after, so that they fit."""
-        with suppress(_DryRun), self.atomic():
+        with trial(self) if change.dry_run else self.atomic():
             if id not in self.links:
                 raise NotFound("link", id)
             if change.status == "down":
@@ -52,8 +47,6 @@ class JournaledEngine(Engine):
             if change.status == "up":
                 self.set_link_status(id, "up")
             changes = list(self._state.journal or ())
-            if change.dry_run:
-                raise _DryRun
         return Reaction.to(*(made for made in changes if isinstance(made, Rerouted)))
 
     def _reserve(self, id: str, wavelengths: list[int]) -> None:

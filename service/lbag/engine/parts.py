@@ -1,20 +1,20 @@
 """Carrying one demand as several connections, its parts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, inf
 from typing import NamedTuple
 
 from lbag.engine.connection import Connection
-from lbag.engine.engine import Engine
+from lbag.engine.engine import Engine, trial
 from lbag.errors import Blocked, IdConflict, InvalidInput
 from lbag.network.rates import gbps_of, units_for, units_on
 from lbag.routing.diversity import cost_both_ways
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
 from lbag_client.wire.changes import MAX_PARTS
+from lbag_client.wire.spectrum import as_written
 
 _SAME_COST = 1 - 1e-9  # Sums of the same weights differ by their rounding.
 
@@ -67,7 +67,7 @@ def _cut_gbps(network: NetworkDocument, gbps: Fraction, mode_gbps: Fraction, siz
 def _rates(network: NetworkDocument, ids: Sequence[str] | None) -> list[tuple[Fraction, int]]:
     """In Gb/s and in units, from the fastest down."""
     modes = [mode for mode in network.modes or () if not ids or mode.id in ids]
-    rates = {(Fraction(str(mode.gbps)), mode.units(network.unit_gbps)) for mode in modes}
+    rates = {(as_written(mode.gbps), mode.units(network.unit_gbps)) for mode in modes}
     return sorted(rates, reverse=True)
 
 
@@ -96,10 +96,12 @@ def cheapest_split(
     splits = _agreeing_with_live_parts(engine.connections, request, splits, id)
     best, least_cost = splits[0], inf
     for split in splits if splits[1:] else ():
+        is_last_hope = split is splits[-1] and least_cost == inf
         try:
-            cost = _cost(engine, request, split, id, now, least_cost)
+            with trial(engine, explained=is_last_hope):
+                cost = _cost(_connecting(engine, request, split, id, now), least_cost)
         except Blocked:
-            if split is splits[-1] and least_cost == inf:
+            if is_last_hope:
                 raise
         else:
             if cost < least_cost * _SAME_COST:
@@ -123,20 +125,12 @@ def _agreeing_with_live_parts(
     raise IdConflict(f"id: connection {min(live)[0]!r} exists, and was made by another request")
 
 
-class _Tried(Exception):
-    """Raised to undo a trial."""
-
-
-def _cost(
-    engine: Engine, request: Request, split: Split, id: str, now: float | None, to_beat: float
-) -> float:
+def _cost(parts: Iterator[Connection], to_beat: float) -> float:
     cost = 0.0
-    with suppress(_Tried), engine.atomic():
-        for part in _connecting(engine, request, split, id, now):
-            cost += sum(cost_both_ways(path) for path in (part.path, part.backup) if path)
-            if cost >= to_beat:
-                break
-        raise _Tried
+    for part in parts:
+        cost += sum(cost_both_ways(path) for path in (part.path, part.backup) if path)
+        if cost >= to_beat:
+            break
     return cost
 
 

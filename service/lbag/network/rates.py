@@ -7,6 +7,7 @@ from math import ceil
 
 from lbag.errors import InvalidInput
 from lbag_client.models import NetworkDocument
+from lbag_client.wire.spectrum import as_written
 
 _OC1_GBPS = Fraction("0.05184")
 _PREFIX_GBPS = {
@@ -50,7 +51,7 @@ def units_for(rate: str, unit_gbps: float) -> int:
 
 def exact_units(gbps: Fraction, unit_gbps: float) -> Fraction:
     # Fractions, because in floating point a whole number of units can round up to one more.
-    unit = Fraction(str(unit_gbps))
+    unit = as_written(unit_gbps)
     if unit in _TRIBUTARY_UNITS:
         return _SLOTS_OF_AN_ODU3 if gbps == _ODU3_GBPS else gbps / _TRIBUTARY_SLOT_GBPS
     return (_OC_LEVEL_OF_GBPS[gbps] * _OC1_GBPS if gbps in _OC_LEVEL_OF_GBPS else gbps) / unit
@@ -73,5 +74,5 @@ def gbps_of(rate: str) -> Fraction | None:
 def units_on(network: NetworkDocument, gbps: Fraction) -> Fraction:
     """Like `exact_units`, but a rate that is no greater than a mode's always fits that mode."""
     units = exact_units(gbps, network.unit_gbps)
-    fast_enough = [mode for mode in network.modes or () if Fraction(str(mode.gbps)) >= gbps]
+    fast_enough = [mode for mode in network.modes or () if as_written(mode.gbps) >= gbps]
     return min([units, *(Fraction(mode.units(network.unit_gbps)) for mode in fast_enough)])

@@ -31,6 +31,7 @@ class Budgets:
     def __init__(self, bundle_count: int) -> None:
         self._routine = 10_000 + 20 * bundle_count  # A few searches, which each request is sure of.
         self._shared: int | None = None
+        self.pay_for_reasons = True  # Why a request is blocked can take many more searches.
 
     @property
     def run_low(self) -> bool:

@@ -48,6 +48,8 @@ def plan(
         try:
             path = given or router.best()
             if path is None:
+                if not budgets.pay_for_reasons:
+                    raise blocked_for(router, "unexplained", "it was only tried")
                 raise Explanation(groomer, router).first_reason()
             if request.protection == "none":
                 found = Plan(path)
