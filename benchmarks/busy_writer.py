@@ -140,7 +140,7 @@ def cuts(file: Path) -> None:
         results.append(list(impacts_of_cuts(engine, links, workers)))
         seconds.append(time.perf_counter() - started)
     assert results[0] == results[1]
-    what = f"{len(links)} cuts, on 1 core / on {usable_cores()}"
+    what = f"{len(links)} cuts among {file.stem}, 1 core / {usable_cores()}"
     show(Result(what, "{:.1f} s, {:.1f} s".format(*seconds), seconds[0] / seconds[1]))
 
 
@@ -161,6 +161,7 @@ def main() -> None:
             measured = f"{1e3 * seconds:.1f} ms, {1e3 * of_few[name]:.1f} ms"
             show(Result(what, measured, seconds / of_few[name], at_most=2))
         cuts(few)
+        cuts(busy)
 
 
 if __name__ == "__main__":

@@ -30,9 +30,8 @@ def main() -> None:
             for policy in POLICIES
         ]
         with TemporaryDirectory() as folder:
-            rows = Sweep(Path(folder)).run(scenarios[::-1], lambda done: None)[
-                ::-1
-            ]  # Slowest first.
+            slowest_first = scenarios[::-1]
+            rows = Sweep(Path(folder)).run(slowest_first, lambda done: None)[::-1]
         *others, adaptive = loads = [row["load"] for row in rows]
         measured = " ".join(f"{load:,.0f}" for load in loads)
         show(Result(network.name, measured, adaptive / max(others), at_least=target))
