@@ -1,3 +1,4 @@
+import logging
 import sys
 
 import httpx
@@ -14,6 +15,19 @@ from tests.support.servers import Clock, serving  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def logging_left_as_it_was():
+    """`lbag serve`, run in this process, would go on logging to a stream that has been closed."""
+    loggers = [logging.getLogger(name) for name in ("", "lbag", "lbag.access")]
+    before = [(logger.level, list(logger.handlers)) for logger in loggers]
+    yield
+    for logger, (level, handlers) in zip(loggers, before, strict=True):
+        logger.setLevel(level)
+        for handler in set(logger.handlers).difference(handlers):
+            if type(handler) is logging.StreamHandler:  # The others are pytest's.
+                logger.removeHandler(handler)
 
 
 @pytest.fixture
