@@ -78,6 +78,22 @@ class AsyncClient:
     async def release(self, id: str) -> None:
         await self._send(_calls.release(id))
 
+    async def update_connection(
+        self, id: str, *, labels: Mapping[str, str | None] | None = None, pinned: bool | None = None
+    ) -> models.Connection:
+        return await self._send(_calls.update_connection(id, labels=labels, pinned=pinned))
+
+    async def light(
+        self,
+        source: str | None = None,
+        destination: str | None = None,
+        **options: Unpack[_options.LightOptions],
+    ) -> models.Lightpath:
+        return await self._send(_calls.light(source, destination, options))
+
+    async def put_out(self, id: str) -> None:
+        await self._send(_calls.put_out(id))
+
     async def batch(
         self, operations: Iterable[models.Operation | Mapping[str, Any]], *, atomic: bool = False
     ) -> models.BatchResult:
@@ -92,6 +108,14 @@ class AsyncClient:
         self, id: str, status: models.Status, *, dry_run: bool = False
     ) -> models.Reaction:
         return await self._send(_calls.change("nodes", id, status=status, dry_run=dry_run))
+
+    async def set_outage(
+        self, status: models.Status, **options: Unpack[_options.OutageOptions]
+    ) -> models.Outage:
+        return await self._send(_calls.set_outage(status, options))
+
+    async def set_maintenance(self, link: str, on: bool = True) -> models.Reaction:
+        return await self._send(_calls.change("links", link, maintenance=on))
 
     async def reserve_wavelengths(self, link: str, wavelengths: Iterable[int]) -> models.Reaction:
         return await self._send(

@@ -64,6 +64,29 @@ def confirm(id: str) -> Call[models.Connection]:
     )
 
 
+def update_connection(id: str, **fields: object) -> Call[models.Connection]:
+    path, named = _item_path("connections", id), _named("connections", id)
+    return Call("PATCH", path, models.Connection, _given(fields), changes=named)
+
+
+def light(
+    source: str | None, destination: str | None, options: Mapping[str, Any]
+) -> Call[models.Lightpath]:
+    body = _given({"source": source, "destination": destination, **options})
+    return Call("POST", "/v1/lightpaths", models.Lightpath, body, changes="the lightpaths")
+
+
+def put_out(id: str) -> Call[None]:
+    return Call("DELETE", _item_path("lightpaths", id), NoneType, changes=_named("lightpaths", id))
+
+
+def set_outage(status: models.Status, options: Mapping[str, Any]) -> Call[models.Outage]:
+    changes = None if options.get("dry_run") else "the links, nodes and connections"
+    return Call(
+        "POST", "/v1/outages", models.Outage, _given({"status": status, **options}), changes=changes
+    )
+
+
 def release(id: str) -> Call[None]:
     return Call(
         "DELETE", _item_path("connections", id), NoneType, changes=_named("connections", id)
@@ -113,7 +136,10 @@ def item(collection: str, id: str, reply: type[ReplyT]) -> Call[ReplyT]:
 
 
 def first_page(collection: str, filters: Mapping[str, Any], reply: type[PageT]) -> Call[PageT]:
-    return Call("GET", f"/v1/{collection}", reply, query={"limit": PAGE_SIZE, **_given(filters)})
+    query = {"limit": PAGE_SIZE, **_given(filters)}
+    if labels := query.pop("labels", None):
+        query["label"] = [f"{key}={value}" for key, value in labels.items()]
+    return Call("GET", f"/v1/{collection}", reply, query=query)
 
 
 def next_page(call: Call[PageT], page: PageT) -> Call[PageT] | None:

@@ -1,12 +1,25 @@
 """Keyword arguments of the clients' methods, each a field or a filter of the API."""
 
-from collections.abc import Sequence
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
-from lbag_client.models import (
-    PolicyName,
-    Status,
-)
+from lbag_client.models import Constraints, Hop, PolicyName, Status
+from lbag_client.wire.requests import RoutingOptions
+
+
+class LightOptions(RoutingOptions, total=False):
+    hops: Sequence[Hop | Mapping[str, Any]] | None
+    mode: str | None
+    bandwidth: int | None
+    rate: str | None
+    constraints: Constraints | Mapping[str, Any] | None
+
+
+class OutageOptions(TypedDict, total=False):
+    links: Sequence[str]
+    nodes: Sequence[str]
+    srlgs: Sequence[str]
+    dry_run: bool
 
 
 class ReoptimizeOptions(TypedDict, total=False):
@@ -22,6 +35,8 @@ class ConnectionFilters(TypedDict, total=False):
     link: str | None
     lightpath: str | None
     state: str | None
+    labels: Mapping[str, str] | None
+    pinned: bool | None
 
 
 class LightpathFilters(TypedDict, total=False):
@@ -30,12 +45,15 @@ class LightpathFilters(TypedDict, total=False):
     link: str | None
     min_free: int | None
     below_margin: bool | None
+    permanent: bool | None
+    state: str | None
 
 
 class LinkFilters(TypedDict, total=False):
     node: str | None
     srlg: str | None
     status: Status | None
+    maintenance: bool | None
 
 
 class NodeFilters(TypedDict, total=False):

@@ -86,6 +86,25 @@ class Client:
         """Tear a connection down. Raises `NotFound`."""
         self._send(_calls.release(id))
 
+    def update_connection(
+        self, id: str, *, labels: Mapping[str, str | None] | None = None, pinned: bool | None = None
+    ) -> models.Connection:
+        """Merge these labels into its own, where None removes one, or pin or unpin it."""
+        return self._send(_calls.update_connection(id, labels=labels, pinned=pinned))
+
+    def light(
+        self,
+        source: str | None = None,
+        destination: str | None = None,
+        **options: Unpack[_options.LightOptions],
+    ) -> models.Lightpath:
+        """Light a permanent lightpath between two nodes, or on `hops`. Raises `Blocked`."""
+        return self._send(_calls.light(source, destination, options))
+
+    def put_out(self, id: str) -> None:
+        """Tear a permanent lightpath down. Raises `Conflict` if a connection rides it."""
+        self._send(_calls.put_out(id))
+
     def batch(
         self, operations: Iterable[models.Operation | Mapping[str, Any]], *, atomic: bool = False
     ) -> models.BatchResult:
@@ -102,6 +121,16 @@ class Client:
         self, id: str, status: models.Status, *, dry_run: bool = False
     ) -> models.Reaction:
         return self._send(_calls.change("nodes", id, status=status, dry_run=dry_run))
+
+    def set_outage(
+        self, status: models.Status, **options: Unpack[_options.OutageOptions]
+    ) -> models.Outage:
+        """Fail or repair links, nodes and whole SRLGs as one change."""
+        return self._send(_calls.set_outage(status, options))
+
+    def set_maintenance(self, link: str, on: bool = True) -> models.Reaction:
+        """While it is on, what is on the link stays, and nothing new is put on it."""
+        return self._send(_calls.change("links", link, maintenance=on))
 
     def reserve_wavelengths(self, link: str, wavelengths: Iterable[int]) -> models.Reaction:
         """Replace a link's reserved wavelengths. Raises `Conflict` if one is in use."""

@@ -6,10 +6,12 @@ from lbag.engine.engine import Engine
 from lbag.engine.recovery.reoptimization import Reoptimization
 from lbag.errors import (
     Blocked,
+    CannotPin,
     IdConflict,
     IdEnded,
     InvalidInput,
     LbagError,
+    LightpathInUse,
     MissingLength,
     NetworkInUse,
     NotFound,
@@ -44,6 +46,7 @@ __all__ = [
     "Adaptive",
     "Blocked",
     "Bundle",
+    "CannotPin",
     "Connection",
     "Constraints",
     "Engine",
@@ -56,6 +59,7 @@ __all__ = [
     "Layered",
     "LbagError",
     "Lightpath",
+    "LightpathInUse",
     "Link",
     "MissingLength",
     "Mode",

@@ -133,20 +133,40 @@ class IdEnded(LbagError):
 
 
 class NetworkInUse(LbagError):
-    """A new network document has no room for some live connections."""
+    """A new network document has no room for some live connections or permanent lightpaths."""
 
     code = "network_in_use"
 
-    def __init__(self, causes: dict[str, str]) -> None:
-        self.connections = list(causes)
-        first = self.connections[0]
+    def __init__(self, causes: dict[str, str], lightpaths: dict[str, str] | None = None) -> None:
+        self.connections, self.lightpaths = list(causes), list(lightpaths or ())
+        first, cause = next(iter((causes or lightpaths or {}).items()))
         super().__init__(
-            f"the new network cannot keep {listed(self.connections)}; "
-            f"for {first!r}, {causes[first]}"
+            f"the new network cannot keep {listed(self.connections + self.lightpaths)}; "
+            f"for {first!r}, {cause}"
         )
 
     def facts(self) -> dict[str, Any]:
+        lightpaths = {"lightpaths": self.lightpaths} if self.lightpaths else {}
+        return {"connections": self.connections, **lightpaths}
+
+
+class LightpathInUse(LbagError):
+    """A lightpath cannot be put out while connections ride it."""
+
+    code = "lightpath_in_use"
+
+    def __init__(self, id: str, connections: Sequence[str]) -> None:
+        self.connections = list(connections)
+        super().__init__(f"lightpath {id!r} carries {listed(self.connections)}")
+
+    def facts(self) -> dict[str, Any]:
         return {"connections": self.connections}
+
+
+class CannotPin(LbagError):
+    """A connection has no one path to be pinned to: it is down, or is being moved."""
+
+    code = "cannot_pin"
 
 
 class MissingExtra(LbagError):

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import httpx
 
 FIELD, VALUE = "from_a_later_release", {"spare_db": [1.5]}
-_MAPS = ("blocked_by_reason",)  # Their keys are data, not fields.
+_MAPS = ("blocked_by_reason", "labels")  # Their keys are data, not fields.
 
 
 def with_later_fields(value):

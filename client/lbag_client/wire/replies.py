@@ -37,7 +37,9 @@ class Problem(Reply):
     lacking_db: float | None = unless_used()
     """What the worst lightpath of that candidate lacks, unless it is beyond a penalty table."""
     connections: list[str] = Field(default_factory=list)
-    """With `network_in_use`: the connections that could not stay."""
+    """With `network_in_use` or `lightpath_in_use`: the connections that are in the way."""
+    lightpaths: list[str] | None = unless_used()
+    """With `network_in_use`: the permanent lightpaths that could not stay, if there are any."""
     suggestions: list[str] = Field(default_factory=list)
     """With `unknown_node`: the nearest names."""
     errors: list[FieldError] = Field(default_factory=list)
@@ -66,7 +68,8 @@ class Outcome(Reply):
     id: str
     outcome: str = Field(examples=["rerouted"])
     """An open set: `switched` to its backup, `rerouted`, `down`, `restored`, `new_backup`,
-    `backup_lost`, `disjointness_lost`, `moved`, `move_held` or `move_undone`."""
+    `backup_lost`, `backup_restored`, `disjointness_lost`, `moved`, `move_held` or
+    `move_undone`."""
     connection: Connection
     """As it is afterward."""
 
@@ -75,6 +78,22 @@ class Reaction(Reply):
     """What came of a change to a link or a node."""
 
     id: str
+    status: str = Field(examples=["down"])
+    revision: int
+    dry_run: bool
+    connections: list[Outcome]
+    """Each that was hit, or that came back."""
+    set_up: list[str]
+    torn_down: list[str]
+    """Like `set_up`, the ids of lightpaths."""
+
+
+class Outage(Reply):
+    """What came of many failures or repairs at once."""
+
+    links: list[str]
+    """Those that were named, and those of the SRLGs."""
+    nodes: list[str]
     status: str = Field(examples=["down"])
     revision: int
     dry_run: bool
@@ -227,8 +246,9 @@ class Event(Reply):
     """One change, as the data of a server-sent event."""
 
     type: str = Field(examples=["connection.created"])
-    """An open set: `connection.created`, `connection.confirmed`, `connection.released`,
-    `connections.changed`, `link.down`, `link.up`, `node.down`, `node.up`, `network.replaced`,
+    """An open set: `connection.created`, `connection.confirmed`, `connection.updated`,
+    `connection.released`, `connections.changed`, `lightpath.lit`, `lightpath.put_out`,
+    `link.down`, `link.up`, `link.changed`, `node.down`, `node.up`, `network.replaced`,
     or `resync`, which says that events were missed."""
     revision: int
     connection_id: str | None = None
@@ -241,6 +261,13 @@ class Event(Reply):
     link: str | None = None
     node: str | None = None
     """Like `link`: the one that failed or was repaired."""
+    links: list[str] | None = unless_used()
+    nodes: list[str] | None = unless_used()
+    """Like `links`: if the `cause` is `failure` or `repair`, those that changed together."""
+    maintenance: bool | None = unless_used()
+    """With `link.changed`: whether the link is now in maintenance."""
+    lightpath: Lightpath | None = unless_used()
+    """With `lightpath.lit`."""
     connections: list[Outcome] = Field(default_factory=list)
     """Those whose paths changed."""
     below_margin: list[str] | None = unless_used()

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self, TypedDict
 from pydantic import ConfigDict, Field, model_validator
 
 from lbag_client.wire.base import Id, Reply, Strict, refuse, unless_used
+from lbag_client.wire.labels import Labels
 from lbag_client.wire.network import MAX_COUNT, MAX_LINKS, MAX_MODES, MAX_NODES
 from lbag_client.wire.path import Path
 
@@ -120,6 +121,10 @@ class ConnectionRequest(Traffic):
     """Release the connection after this long."""
     hold_seconds: float | None = Field(default=None, gt=0, le=MAX_DURATION_SECONDS)
     """Only reserve the connection, and release it unless it is confirmed within this time."""
+    labels: Labels | None = unless_used(examples=[{"customer": "Observatory"}])
+    """Your own text, by key. It is kept and shown, and `?label=KEY=VALUE` filters by it."""
+    pinned: bool = unless_used(False)
+    """Never reroute or move it. Under a cut it is `down`, and keeps its path until the repair."""
 
 
 class ResolvedRequest(Reply):
@@ -146,6 +151,9 @@ class ResolvedRequest(Reply):
     bidirectional: bool = False
     restoration_priority: int = DEFAULT_PRIORITY
     grooming: bool = unless_used(True)
+    labels: dict[str, str] | None = unless_used()
+    pinned: bool = unless_used(False)
+    """Like `labels`, as it was first asked. The connection has the present value."""
 
 
 class RoutingOptions(TypedDict, total=False):
@@ -177,3 +185,5 @@ class ConnectOptions(TrafficOptions, total=False):
     backup: Path | None
     duration_seconds: float | None
     hold_seconds: float | None
+    labels: Mapping[str, str] | None
+    pinned: bool | None

@@ -26,7 +26,10 @@ _EXAMPLE_CONNECTION: dict[str, Any] = {
         "duration_seconds": 3600,
         "hold_seconds": 30,
     },
+    "labels": {"customer": "Observatory"},
+    "pinned": False,
     "revision": 2,
+    "created_at": "2030-01-01T11:00:00Z",
     "expires_at": "2030-01-01T12:00:00Z",
     "hold_expires_at": "2030-01-01T11:00:30Z",
 }
@@ -53,14 +56,21 @@ class Connection(Reply):
     state: str = Field(examples=["active", "reserved", "down"])
     """An open set."""
     path: Path | None
-    """What carries the traffic. Null while it is `down`."""
+    """What carries the traffic. Null while it is `down`, unless it is pinned."""
     backup: Path | None = None
     """Of a protected connection, unless a failure has left it none."""
+    backup_down: bool = unless_used(False)
+    """It is pinned, and so keeps its `backup` while that is cut."""
     pending_path: Path | None = None
     """Where a held move takes it when it is confirmed."""
     request: ResolvedRequest
+    labels: dict[str, str] = Field(default_factory=dict)
+    pinned: bool = False
+    """It is never rerouted or moved, though it still switches to its backup."""
     revision: int
     """The revision that made the connection."""
+    created_at: Time | None = None
+    """Null if it was made before the service kept such times."""
     expires_at: Time | None
     """When it will be released, if it has a duration."""
     hold_expires_at: Time | None
@@ -85,12 +95,16 @@ class Lightpath(Reply):
     """What is left after those. It is missing beyond one of the mode's penalty tables."""
     below_margin: bool = unless_used(False)
     """The network's figures have become too poor for it. It takes no new connection."""
+    beyond_reach: bool = unless_used(False)
+    """It is longer than its mode's reach, and was imported so. It takes no new connection."""
+    permanent: bool = False
+    """It stays lit when it is empty, and is `down` under a cut."""
     hops: list[Hop]
     capacity: int
     free: int
     """Units that no connection uses."""
-    state: str = Field(examples=["up", "pending"])
-    """An open set. Nothing more is groomed onto one that is `pending`."""
+    state: str = Field(examples=["up", "pending", "down"])
+    """An open set. Nothing more is groomed onto one that is not `up`."""
     grooming: bool = unless_used(True)
     """False if it belongs to a wavelength service, and takes no other connection."""
     connections: list[str]
@@ -116,6 +130,8 @@ class Link(Reply):
     source: str
     target: str
     status: str = Field(examples=["up", "down"])
+    maintenance: bool = False
+    """What is on it stays, and nothing new is put on it."""
     length_km: float | None
     fibers: int
     bidirectional: bool
@@ -161,3 +177,4 @@ class Snapshot(Reply):
     ended_ids: list[EndedId]
     down_links: list[str]
     down_nodes: list[str]
+    maintenance_links: list[str] | None = unless_used()

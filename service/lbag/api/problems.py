@@ -67,9 +67,20 @@ _KINDS = {
     ),
     "network_in_use": _Kind(
         409,
-        "The new network has no room for the listed `connections`.",
+        "The new network has no room for the listed `connections` or `lightpaths`.",
         "the new network cannot keep 'auto-1'; for 'auto-1', there is no link 'seattle_champaign'",
         {"connections": ["auto-1"]},
+    ),
+    "lightpath_in_use": _Kind(
+        409,
+        "The listed `connections` ride the lightpath.",
+        "lightpath 'lp-1' carries 'auto-1'",
+        {"connections": ["auto-1"]},
+    ),
+    "cannot_pin": _Kind(
+        409,
+        "The connection is down, or has a move that waits to be confirmed.",
+        "pinned: connection 'a' is down, and has no path to keep",
     ),
     "too_large": _Kind(413, "The body is over the route's limit.", "body: the limit is 1 MiB"),
     "unsupported_media_type": _Kind(

@@ -7,9 +7,17 @@ from fastapi import Request, Response
 from lbag.api.dispatch import service_of
 from lbag.api.replies import BELOW_MARGIN, json_reply
 from lbag.engine.records.views import View, describe_status
+from lbag.errors import InvalidInput
+from lbag.runtime.recovery import named_by
 from lbag_client.item_paths import item_path
 from lbag_client.models import ConnectionRequest, NetworkDocument
-from lbag_client.wire.changes import LinkChange, NodeChange
+from lbag_client.wire.changes import (
+    ConnectionChange,
+    LightpathRequest,
+    LinkChange,
+    NodeChange,
+    OutageRequest,
+)
 
 
 def connected(events: list[View], request: Request, body: ConnectionRequest) -> Response | None:
@@ -31,6 +39,27 @@ def confirmed(events: list[View], request: Request, id: str) -> Response | None:
     return None
 
 
+def updated(
+    events: list[View], request: Request, id: str, body: ConnectionChange
+) -> Response | None:
+    """One that is unpinned may be restored by the same call."""
+    versions = [e["connection"] for e in events if e["type"] == "connection.updated"]
+    versions += [outcome["connection"] for outcome in _all(events, "connections")]
+    own = [version for version in versions if version["id"] == id]
+    return json_reply(own[-1]) if own else None
+
+
+def lit(events: list[View], request: Request, body: LightpathRequest) -> Response | None:
+    for lightpath in (event["lightpath"] for event in events if event["type"] == "lightpath.lit"):
+        return json_reply(lightpath, 201, {"Location": item_path("lightpaths", lightpath["id"])})
+    return None
+
+
+def put_out(events: list[View], request: Request, id: str) -> Response | None:
+    found = any(e["type"] == "lightpath.put_out" and e["torn_down"] == [id] for e in events)
+    return Response(status_code=204) if found else None
+
+
 def released(events: list[View], request: Request, id: str) -> Response | None:
     found = any(e["type"] == "connection.released" and e["connection_id"] == id for e in events)
     return Response(status_code=204) if found else None
@@ -42,10 +71,21 @@ def reacted(
     links = service_of(request).sequencer.engine.links
     if body.status is None and id not in links:
         return None  # It has been removed since.
+    return _reaction(events, {"id": id, "status": body.status or describe_status(links[id])})
+
+
+def outage_set(events: list[View], request: Request, body: OutageRequest) -> Response | None:
+    try:
+        named = named_by(body, service_of(request).sequencer.engine)
+    except InvalidInput:
+        return None  # One has been removed since.
+    return _reaction(events, {**named, "status": body.status})
+
+
+def _reaction(events: list[View], about: View) -> Response:
     return json_reply(
         {
-            "id": id,
-            "status": body.status or describe_status(links[id]),
+            **about,
             "revision": events[-1]["revision"],
             "dry_run": False,
             **{field: _all(events, field) for field in ("connections", "set_up", "torn_down")},

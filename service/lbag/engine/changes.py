@@ -52,8 +52,41 @@ class Step:
 
 @dataclass(slots=True)
 class StatusStep:
-    element: Link | Node
+    elements: list[Link | Node]
     down: bool
+
+
+@dataclass(slots=True)
+class MaintenanceStep:
+    link: Link
+    on: bool
+
+
+NetworkStep: TypeAlias = StatusStep | MaintenanceStep
+
+
+@dataclass(slots=True)
+class Updated:
+    """A connection has other labels, or is pinned or unpinned."""
+
+    step: Step
+
+    @property
+    def connection(self) -> Connection:
+        return self.step.after
+
+
+@dataclass(slots=True)
+class Lit:
+    """A permanent lightpath."""
+
+    lightpath: Lightpath
+    down: bool
+
+
+@dataclass(slots=True)
+class PutOut:
+    lightpath: Lightpath
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,12 +101,13 @@ class Outcome:
 class Rerouted:
     cause: str
     waiting_before: Waiting
-    steps: list[Step | StatusStep] = field(default_factory=list)
+    steps: list[Step | NetworkStep] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
 
     @property
-    def status(self) -> StatusStep | None:
-        return next((step for step in self.steps if isinstance(step, StatusStep)), None)
+    def network_step(self) -> NetworkStep | None:
+        """What it is a reaction to, if that was a change to links or nodes."""
+        return next((step for step in self.steps if not isinstance(step, Step)), None)
 
 
 @dataclass(frozen=True)
@@ -94,4 +128,21 @@ class Reaction:
         )
 
 
-Change: TypeAlias = Connected | Confirmed | Released | Rerouted | NetworkReplaced
+Change: TypeAlias = (
+    Connected | Confirmed | Updated | Released | Rerouted | Lit | PutOut | NetworkReplaced
+)
+
+
+def versions_in(change: Change) -> list[Connection]:
+    """Every version of a connection that it made or ended."""
+    if isinstance(change, Connected | Confirmed | Released):
+        return [change.connection]
+    steps = [change.step] if isinstance(change, Updated) else getattr(change, "steps", ())
+    return [c for step in steps if isinstance(step, Step) for c in (step.before, step.after)]
+
+
+def lightpaths_in(change: Change) -> list[Lightpath]:
+    """Those that it lit or put out, and those of the connections that it touched."""
+    if isinstance(change, Lit | PutOut):
+        return [change.lightpath]
+    return [lightpath for version in versions_in(change) for lightpath in version.lightpaths]

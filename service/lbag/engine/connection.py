@@ -1,6 +1,7 @@
 """A committed request."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from lbag.grooming.path import Path, Segment
 from lbag.network.lightpath import Lightpath
@@ -17,7 +18,7 @@ class Connection:
     id: str
     request: Request
     path: Path | None
-    """None while it is down."""
+    """None while it is down, unless it is pinned."""
     revision: int
     expires_at: float | None = None
     hold_expires_at: float | None = None
@@ -28,6 +29,13 @@ class Connection:
     reroutes: int = 0
     first_backup: Path | None = field(default=None, repr=False)
     """The one that it was made with, where that is known. A retry is compared with it."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    pinned: bool = False
+    """Like `labels`, as it is now. The request has what was first asked."""
+    created_at: float | None = None
+    path_down: bool = field(default=False, init=False, repr=False)
+    backup_down: bool = field(default=False, init=False, repr=False)
+    """Like `path_down`: it is pinned to one that was cut when this version was made."""
     segments: list[Segment] = field(init=False, repr=False)
     """Of all its paths, in both directions."""
 
@@ -37,25 +45,49 @@ class Connection:
             self.segments = path.segments
         else:
             self.segments = [segment for path in self.paths for segment in path.both_ways]
+        if self.pinned:
+            self.path_down = bool(path and path.down)
+            self.backup_down = bool(self.backup and self.backup.down)
 
     def on(self, path: Path | None, backup: Path | None) -> "Connection":
         """The same circuit on other paths, with no move under way."""
         reroutes = self.reroutes + (path is not None and path is not self.path)
-        times = self.expires_at, self.hold_expires_at
-        moved = Connection(self.id, self.request, path, self.revision, *times, backup)
-        moved.reroutes, moved.first_backup = reroutes, self.first_backup
-        return moved
+        return replace(
+            self,
+            path=path,
+            backup=backup,
+            pending_path=None,
+            move_expires_at=None,
+            reroutes=reroutes,
+        )
+
+    def as_the_outages_leave_it(self) -> "Connection":
+        """Without the paths that are down, unless it is pinned. Itself, if nothing changes."""
+        path, backup, pending = self.path, self.backup, self.pending_path
+        if self.pinned:
+            is_cut, backup_is_cut = bool(path and path.down), bool(backup and backup.down)
+            if is_cut and backup and not backup_is_cut:
+                return self.on(backup, path)
+            is_same = (is_cut, backup_is_cut) == (self.path_down, self.backup_down)
+            return self if is_same else replace(self)
+        if not any(held.down for held in self.paths):
+            return self
+        path, backup, *_ = *(held for held in (path, backup) if held and not held.down), None, None
+        if path is self.path and pending and not pending.down:
+            return replace(self, backup=backup)
+        return self.on(path, backup)
 
     @property
     def state(self) -> str:
-        if self.path is None:
+        if self.path is None or self.path_down:
             return "down"
         return "active" if self.hold_expires_at is None else "reserved"
 
     @property
     def wants_a_path(self) -> bool:
-        """It is down, or has lost its backup."""
-        return self.path is None or (self.backup is None and self.request.protection != "none")
+        """It is down or has lost its backup, and may be given another."""
+        lacks_a_backup = self.backup is None and self.request.protection != "none"
+        return (self.path is None or lacks_a_backup) and not self.pinned
 
     @property
     def deadline(self) -> float | None:

@@ -2,24 +2,29 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
 from pydantic import ValidationError
 
+from lbag.engine import permanent
 from lbag.engine.changes import Reaction
 from lbag.engine.connection import Connection
-from lbag.engine.given_path import GivenPath, checked_paths, same_channels
+from lbag.engine.given_path import GivenPath, GivenSegment, checked_lightpath, checked_paths
 from lbag.engine.own_code import OwnCode
 from lbag.engine.records.rebuilding import restored
 from lbag.engine.records.replacement import moved_onto
 from lbag.engine.records.saved import StateRecord, Unstored
 from lbag.engine.records.snapshots import describe_state, state_from
 from lbag.engine.recovery import restoration
+from lbag.engine.recovery.outages import elements_named
 from lbag.engine.recovery.reoptimization import Reoptimization, reoptimize
 from lbag.engine.recovery.rerouting import apart_from, rerouting
+from lbag.engine.retries import retried, unused_id
 from lbag.engine.state import State
-from lbag.errors import IdConflict, IdEnded, InvalidInput, NotFound, StalePath
+from lbag.engine.updates import merged_labels, updated
+from lbag.errors import InvalidInput, NotFound, StalePath
 from lbag.grooming.assignment import OwnAssignment
 from lbag.grooming.path import Path
 from lbag.grooming.policies import Policy
@@ -32,7 +37,6 @@ from lbag.routing.planning import Plan, plan
 from lbag.routing.request import Request, is_plain
 from lbag.routing.risks import Risks
 from lbag_client.models import NetworkDocument, Snapshot, Status
-from lbag_client.wire.base import check_id
 from lbag_client.wire.changes import DEFAULT_MOVES
 from lbag_client.wire.requests import MAX_DURATION_SECONDS
 
@@ -144,9 +148,13 @@ class Engine:
         The same request with the same `id` again gives the same connection, and changes nothing.
         """
         state = self._state
+        labels = {}
+        if request.labels is not None:
+            labels = merged_labels({}, request.labels)
+            request = replace(request, labels=labels or None)
         if id is None:
-            id = self._unused_id()
-        elif existing := self._retried(id, request, path, backup):
+            id = unused_id(state)
+        elif existing := retried(state, id, request, path, backup):
             return existing
         expires_at = hold_expires_at = None
         if request.duration_seconds is not None or request.hold_seconds is not None:
@@ -159,7 +167,8 @@ class Engine:
         connection = Connection(
             id, request, path, state.revision + 1, expires_at, hold_expires_at, spare
         )
-        connection.first_backup = spare
+        connection.first_backup, connection.created_at = spare, now
+        connection.labels, connection.pinned = labels, request.pinned
         state.commit(connection)
         return connection
 
@@ -178,8 +187,35 @@ class Engine:
             restoration.retry(state)
         return state.connections[id]
 
+    def update_connection(
+        self, id: str, *, labels: Mapping[str, str | None] | None = None, pinned: bool | None = None
+    ) -> Connection:
+        """Merge these labels into its own, where None removes one, or pin or unpin it."""
+        state, before = self._state, self._live(id)
+        if (after := updated(before, labels, pinned)) is not before:
+            state.update(after)
+            if before.pinned and after.wants_a_path:
+                restoration.retry(state)
+        return state.connections[id]
+
+    def light(self, wanted: Request | GivenSegment, *, bandwidth: int = 1) -> Lightpath:
+        """A permanent lightpath: the best for a request, or a given one with room for so much."""
+        if isinstance(wanted, Request):
+            self._checked_constraints(wanted)
+            [segment] = self.compute(permanent.for_one_new_lightpath(wanted)).segments
+        else:
+            segment = checked_lightpath(self._state.network, wanted, bandwidth)
+        lightpath = self._state.light(segment.hops, segment.mode)
+        restoration.retry(self._state)
+        return lightpath
+
+    def put_out(self, id: str) -> None:
+        """Tear a permanent lightpath down. Raises `LightpathInUse` unless it is empty."""
+        permanent.put_out(self._state, id)
+        restoration.retry(self._state)
+
     def release(self, id: str, *, now: float | None = None) -> None:
-        """Tear a connection down, with every lightpath that this leaves empty.
+        """Tear a connection down, with every lightpath that this leaves empty and is not permanent.
 
         With `now`, its id cannot be used again until `expire` is called an hour later.
         """
@@ -209,10 +245,30 @@ class Engine:
 
     def set_link_status(self, id: str, status: Status, *, dry_run: bool = False) -> Reaction:
         """Fail or repair a link, and switch, reroute or restore connections, as one change."""
-        return self._set_status(_found("link", self.links, id), status, dry_run)
+        link = _found("link", self.links, id)
+        return restoration.set_status(self._state, [link], _is_down(status), dry_run)
 
     def set_node_status(self, id: str, status: Status, *, dry_run: bool = False) -> Reaction:
-        return self._set_status(_found("node", self.nodes, id), status, dry_run)
+        node = _found("node", self.nodes, id)
+        return restoration.set_status(self._state, [node], _is_down(status), dry_run)
+
+    def set_outage(
+        self,
+        status: Status,
+        *,
+        links: Sequence[str] = (),
+        nodes: Sequence[str] = (),
+        srlgs: Sequence[str] = (),
+        dry_run: bool = False,
+    ) -> Reaction:
+        """Fail or repair all of these as one change, so that nothing is moved onto another."""
+        elements = elements_named(self._state.network, links, nodes, srlgs)
+        return restoration.set_status(self._state, elements, _is_down(status), dry_run)
+
+    def set_maintenance(self, link: str, on: bool = True, *, dry_run: bool = False) -> Reaction:
+        """While it is on, what is on the link stays, and nothing new is put on it."""
+        found = _found("link", self.links, link)
+        return restoration.set_maintenance(self._state, found, bool(on), dry_run)
 
     def reoptimize(
         self,
@@ -268,11 +324,6 @@ class Engine:
         restoration.go_on(self._state)
         return self._state.network.below_margin()
 
-    def _set_status(self, element: Link | Node, status: Status, dry_run: bool) -> Reaction:
-        if status not in ("up", "down"):
-            raise InvalidInput("status", f"must be 'up' or 'down', not {status!r}")
-        return restoration.set_status(self._state, element, status == "down", dry_run)
-
     def _end_move(self, connection: Connection, *, confirmed: bool) -> None:
         with rerouting(self._state, "confirmed" if confirmed else "unconfirmed") as work:
             work.report(work.swap(connection), "moved" if confirmed else "move_undone")
@@ -310,27 +361,6 @@ class Engine:
                     )
         return apart_from(state.connections, request, state.revision + 1)
 
-    def _unused_id(self) -> str:
-        state = self._state
-        id, tries = f"auto-{state.revision + 1}", 1
-        while id in state.connections or id in state.ended_ids:
-            tries += 1
-            id = f"auto-{state.revision + 1}-{tries}"
-        return id
-
-    def _retried(self, id: str, request: Request, *given: GivenPath | None) -> Connection | None:
-        """The connection that this very request made before, or None if `id` is free to use."""
-        try:
-            check_id(id)
-        except ValueError as error:
-            raise InvalidInput("id", str(error)) from None
-        if id in self._state.ended_ids:
-            raise IdEnded(f"id: connection {id!r} has ended, and its id cannot be used again yet")
-        existing = self._state.connections.get(id)
-        if existing and (existing.request != request or not _could_have_made(given, existing)):
-            raise IdConflict(f"id: connection {id!r} exists, and was made by another request")
-        return existing
-
 
 def _found(kind: str, items: Mapping[str, T], id: str) -> T:
     if id not in items:
@@ -338,13 +368,10 @@ def _found(kind: str, items: Mapping[str, T], id: str) -> T:
     return items[id]
 
 
-def _could_have_made(given: Sequence[GivenPath | None], connection: Connection) -> bool:
-    """After a failure or a move, its first paths are no longer there to compare."""
-    pairs = list(zip(given, (connection.path, connection.backup), strict=True))
-    if connection.backup is not connection.first_backup:
-        del pairs[1]
-    has_moved = bool(connection.reroutes) or connection.wants_a_path
-    return has_moved or all(same_channels(one, other) for one, other in pairs if one)
+def _is_down(status: Status) -> bool:
+    if status not in ("up", "down"):
+        raise InvalidInput("status", f"must be 'up' or 'down', not {status!r}")
+    return status == "down"
 
 
 def _own_copy(document: NetworkDocument) -> NetworkDocument:

@@ -10,7 +10,7 @@ from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.weights import Weights, cost_of
-from lbag.network.admission import DoesNotFit, admit, fault_in_the_signal, hop_records, mode_named
+from lbag.network.admission import DoesNotFit, admit, fault_of, hop_records, is_mid_slot, mode_named
 from lbag.network.lightpath import Hop, Lightpath, overlap
 from lbag.network.modes import Mode
 from lbag.network.network import Network
@@ -20,7 +20,7 @@ from lbag.routing.risks import spare, transceivers_of
 from lbag_client import models
 
 GivenPath: TypeAlias = Path | models.Path
-_GivenSegment: TypeAlias = Segment | models.Segment
+GivenSegment: TypeAlias = Segment | models.Segment
 
 
 def checked_paths(
@@ -55,6 +55,15 @@ def checked_paths(
     return paths[0], paths[1] if backup else None
 
 
+def checked_lightpath(network: Network, given: GivenSegment, bandwidth: int) -> Segment:
+    """A new one on its own. Raises `StalePath`."""
+    with _as_stale("hops"):
+        segment = _new_segment(network, given, bandwidth)
+        _check_described_truly(given, segment)
+        check_chain(segment.source, segment.destination, [segment])
+    return segment
+
+
 @contextmanager
 def _as_stale(field: str) -> Iterator[None]:
     try:
@@ -72,7 +81,7 @@ def _checked_way(
     field: str,
 ) -> Path:
     segments = []
-    given_segments: Sequence[_GivenSegment] = given.segments
+    given_segments: Sequence[GivenSegment] = given.segments
     for index, segment in enumerate(given_segments):
         with _as_stale(f"{field}.segments[{index}]"):
             segments.append(_checked_segment(network, segment, bandwidth))
@@ -89,7 +98,7 @@ def _check_mirror_image(given: Path | models.OneWayPath, mirror: Path | None) ->
     )
     if mirror is None or not same_channels(given, mirror):
         raise wrong
-    given_segments: Sequence[_GivenSegment] = given.segments
+    given_segments: Sequence[GivenSegment] = given.segments
     for was, segment in zip(given_segments, mirror.segments, strict=True):
         if (was.new, _lightpath_id(was)) != (segment.new, _lightpath_id(segment)):
             raise wrong
@@ -108,15 +117,15 @@ def same_channels(one: Path | models.OneWayPath, other: Path | None) -> bool:
     return len(other.both_ways) == len(other.segments)
 
 
-def _could_be_in_the_mode_of(given: _GivenSegment, segment: Segment) -> bool:
+def _could_be_in_the_mode_of(given: GivenSegment, segment: Segment) -> bool:
     return _mode_id(given) in (None, segment.mode.id)
 
 
-def _mode_id(given: _GivenSegment) -> str | None:
+def _mode_id(given: GivenSegment) -> str | None:
     return given.mode.id if isinstance(given.mode, Mode) else given.mode
 
 
-def _lightpath_id(given: _GivenSegment) -> str | None:
+def _lightpath_id(given: GivenSegment) -> str | None:
     return given.lightpath.id if isinstance(given.lightpath, Lightpath) else given.lightpath
 
 
@@ -141,19 +150,12 @@ def check_chain(source: str, destination: str, segments: list[Segment]) -> None:
         stops.add(segment.destination)
 
 
-def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> Segment:
+def _checked_segment(network: Network, given: GivenSegment, bandwidth: int) -> Segment:
     lightpath_id = _lightpath_id(given)
     if given.new != (lightpath_id is None):
         raise DoesNotFit("a segment is either new or names a lightpath")
     if lightpath_id is None:
-        only_one = network.modes[0].id if len(network.modes) == 1 else None
-        mode = mode_named(network, _mode_id(given) or only_one)
-        if mode.capacity < bandwidth:
-            most = f"{mode.capacity} units{network.in_gbps(mode.capacity)}"
-            raise DoesNotFit(f"mode {mode.id!r} carries only {most}")
-        segment = Segment(None, True, admit(network, hop_records(given.hops), mode), mode)
-        if fault := fault_in_the_signal(segment.hops, mode):
-            raise DoesNotFit(fault)
+        segment = _new_segment(network, given, bandwidth)
     else:
         lightpath = network.lightpath(lightpath_id)
         if lightpath is None:
@@ -164,10 +166,10 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
             raise DoesNotFit(f"lightpath {lightpath_id!r} has other hops")
         if not _could_be_in_the_mode_of(given, segment):
             raise DoesNotFit(f"lightpath {lightpath_id!r} has another mode")
-        if not lightpath.grooming:
+        if lightpath.connections and not lightpath.grooming:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is another connection's alone")
-        if lightpath.below_margin:
-            raise DoesNotFit(f"lightpath {lightpath_id!r} is below its margin")
+        if why := lightpath.why_closed:
+            raise DoesNotFit(f"lightpath {lightpath_id!r} is {why}")
         if lightpath.pending:
             raise DoesNotFit(f"lightpath {lightpath_id!r} is still pending")
         if lightpath.free < bandwidth:
@@ -177,7 +179,19 @@ def _checked_segment(network: Network, given: _GivenSegment, bandwidth: int) -> 
     return segment
 
 
-def _check_described_truly(given: _GivenSegment, segment: Segment) -> None:
+def _new_segment(network: Network, given: GivenSegment, bandwidth: int) -> Segment:
+    only_one = network.modes[0].id if len(network.modes) == 1 else None
+    mode = mode_named(network, _mode_id(given) or only_one)
+    if mode.capacity < bandwidth:
+        most = f"{mode.capacity} units{network.in_gbps(mode.capacity)}"
+        raise DoesNotFit(f"mode {mode.id!r} carries only {most}")
+    hops = admit(network, hop_records(given.hops), mode, is_mid_slot(given.hops))
+    if fault := fault_of(hops, mode):
+        raise DoesNotFit(fault)
+    return Segment(None, True, hops, mode)
+
+
+def _check_described_truly(given: GivenSegment, segment: Segment) -> None:
     """What follows from its hops and mode may be left out, but may not be wrong."""
     if (given.source, given.destination) != (segment.source, segment.destination):
         raise DoesNotFit(f"its hops lead from {segment.source!r} to {segment.destination!r}")

@@ -36,16 +36,20 @@ class JournaledEngine(Engine):
         return self._replace_network(network)
 
     def change_link(self, id: str, change: LinkChange) -> Reaction:
-        """A cut comes before new reserved wavelengths and a repair after, so that they fit."""
+        """What closes the link comes first and what opens it last, so that the rest fits."""
         with trial(self) if change.dry_run else self.atomic():
             if id not in self.links:
                 raise NotFound("link", id)
             if change.status == "down":
                 self.set_link_status(id, "down")
+            if change.maintenance:
+                self.set_maintenance(id)
             if change.reserved_wavelengths is not None:
                 self._reserve(id, change.reserved_wavelengths)
             if change.status == "up":
                 self.set_link_status(id, "up")
+            if change.maintenance is False:
+                self.set_maintenance(id, False)
             changes = list(self._state.journal or ())
         return Reaction.to(*(made for made in changes if isinstance(made, Rerouted)))
 

@@ -7,11 +7,16 @@ from lbag.engine.changes import (
     Change,
     Confirmed,
     Connected,
+    Lit,
+    MaintenanceStep,
     NetworkReplaced,
+    NetworkStep,
+    PutOut,
     Released,
     Rerouted,
     StatusStep,
     Step,
+    Updated,
 )
 from lbag.engine.connection import Connection
 from lbag.engine.deadlines import Deadlines
@@ -19,7 +24,9 @@ from lbag.engine.ended_ids import EndedIds
 from lbag.engine.recovery.waiting import Waiting
 from lbag.grooming.groomer import Groomer
 from lbag.grooming.path import Segment
-from lbag.network.lightpath import Lightpath
+from lbag.network.admission import assess
+from lbag.network.lightpath import Hop, Lightpath
+from lbag.network.modes import Mode
 from lbag.network.network import Network
 from lbag.routing.budget import Budgets
 
@@ -41,9 +48,9 @@ class State:
         self.ended_ids = EndedIds(ended_ids)
         self.seed = 0
         self.journal: list[Change] | None = None  # Changes are recorded while this is a list.
-        self._adopt(network, connections or {})
+        self._take_on(network, connections or {})
 
-    def _adopt(self, network: Network, connections: dict[str, Connection]) -> None:
+    def _take_on(self, network: Network, connections: dict[str, Connection]) -> None:
         self.network = network
         self.connections = connections
         self.groomer = Groomer(network, lambda: self.seed << 64 | self.revision)
@@ -62,6 +69,31 @@ class State:
         self.revision += 1
         if self.journal is not None:
             self.journal.append(Connected(connection, set_up))
+
+    def adopt(self, connection: Connection) -> None:
+        """Like `commit`, for a circuit that exists already, whose lightpaths may have faults."""
+        first_new = self.next_lightpath
+        self.commit(connection)
+        for lightpath in connection.lightpaths:
+            if lightpath.number >= first_new:
+                assess(self.network, lightpath)
+
+    def light(self, hops: tuple[Hop, ...], mode: Mode, grooming: bool = True) -> Lightpath:
+        """Set up a permanent lightpath, on hops that `admit` has accepted."""
+        lightpath = Lightpath(self.next_lightpath, hops, mode, grooming, permanent=True)
+        self.next_lightpath += 1
+        self.network.set_up(lightpath)
+        assess(self.network, lightpath)
+        self.record(Lit(lightpath, lightpath.down))
+        return lightpath
+
+    def put_out(self, lightpath: Lightpath) -> None:
+        """Tear down a permanent lightpath that is empty."""
+        self.network.tear_down(lightpath)
+        self.record(PutOut(lightpath))
+
+    def update(self, after: Connection) -> None:
+        self.record(Updated(self.swap(after)))
 
     def confirm(self, reservation: Connection) -> Connection:
         connection = replace(reservation, hold_expires_at=None)
@@ -85,7 +117,7 @@ class State:
         return torn_down
 
     def swap(self, after: Connection) -> Step:
-        """Give a connection other paths, make-before-break. It is part of a `Rerouted`."""
+        """Give a connection other paths, make-before-break. It is part of another change."""
         before = self.connections[after.id]
         set_up = self._board(after)
         kept = [segment.lightpath for segment in after.segments]
@@ -122,7 +154,7 @@ class State:
             lightpath = segment.lightpath
             if lightpath and connection.id in lightpath.connections:
                 self.network.alight(lightpath, connection.id, connection.request.bandwidth)
-                if not lightpath.connections:
+                if not (lightpath.connections or lightpath.permanent):
                     self.network.tear_down(lightpath)
                     torn_down.append(lightpath)
         return torn_down
@@ -143,7 +175,7 @@ class State:
             self.journal.append(
                 NetworkReplaced(network.document, previous, [lp.id for lp in failing])
             )
-        self._adopt(network, connections)
+        self._take_on(network, connections)
         self.revision += 1
 
     def undo(self, change: Change) -> None:
@@ -161,6 +193,13 @@ class State:
                 self._board(connection)
                 self._enter(connection)
                 self.ended_ids.pop(connection.id, None)
+            case Updated(step):
+                self.take_back(step)
+            case Lit(lightpath):
+                self.network.tear_down(lightpath)
+                self.next_lightpath -= 1
+            case PutOut(lightpath):
+                self.network.set_up(lightpath)
             case Rerouted():
                 self.take_all_back(change)
             case NetworkReplaced(previous=previous):
@@ -172,11 +211,14 @@ class State:
             self.take_back(step)
         self.waiting = change.waiting_before
 
-    def take_back(self, step: Step | StatusStep) -> None:
-        if isinstance(step, StatusStep):
-            self.network.set_status(step.element, not step.down)
-            return
-        for lightpath in step.torn_down:
-            self.network.set_up(lightpath)
-        self.swap(step.before)
-        self.next_lightpath -= len(step.set_up)
+    def take_back(self, step: Step | NetworkStep) -> None:
+        match step:
+            case StatusStep(elements, down):
+                self.network.set_status(elements, not down)
+            case MaintenanceStep(link, on):
+                self.network.set_maintenance(link, not on)
+            case Step(before, _, set_up, torn_down):
+                for lightpath in torn_down:
+                    self.network.set_up(lightpath)
+                self.swap(before)
+                self.next_lightpath -= len(set_up)

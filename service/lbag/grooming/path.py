@@ -60,6 +60,11 @@ class Path:
         return [hop.bundle for segment in self.segments for hop in segment.hops]
 
     @property
+    def down(self) -> bool:
+        """Whether a link or a node on it is."""
+        return any(hop.bundle.down for segment in self.segments for hop in segment.hops)
+
+    @property
     def nodes(self) -> list[str]:
         """The ids of all that it passes, in either layer."""
         return [self.segments[0].source, *(bundle.target.id for bundle in self.bundles)]

@@ -94,6 +94,7 @@ class Link:
     srlgs: Sequence[str] = field(repr=False)
     bundles: list["Bundle"] = field(default_factory=list, repr=False)
     down: bool = False
+    maintenance: bool = False
 
 
 class Starts(dict[int, WavelengthSet]):
@@ -163,6 +164,17 @@ class Bundle:
         return self.link.down or self.source.down or self.target.down
 
     @property
+    def closed(self) -> bool:
+        """Nothing new can be put on it."""
+        return self.link.maintenance or self.down
+
+    @property
+    def unlit(self) -> WavelengthSet:
+        """Like `free`, whether or not it is closed."""
+        lit = self._lit
+        return self.usable & ~(reduce(and_, lit) if len(lit) == self.fibers else 0)
+
+    @property
     def spectrum_holder(self) -> "Bundle":
         """The same for two bundles exactly if they compete for channels."""
         return self.link.bundles[0] if self.twin else self
@@ -173,8 +185,8 @@ class Bundle:
         opposite._lit, opposite.starts = self._lit, self.starts
 
     def follow_status(self) -> None:
-        """With no wavelength free, a bundle that is down is passed over by every search."""
-        self._working = 0 if self.down else self.usable
+        """With no wavelength free, a bundle that is closed is passed over by every search."""
+        self._working = 0 if self.closed else self.usable
         self.flip(0, 0, width=0, more=0)
 
     def free_on_each_fiber(self) -> list[WavelengthSet]:

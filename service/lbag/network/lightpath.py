@@ -63,10 +63,20 @@ class Hop:
         )
 
 
+class MidSlotHop(Hop):
+    """A channel whose edges fall in mid-slot. It takes the slots that cover it: one more."""
+
+    __slots__ = ()
+
+    @property
+    def on_the_grid(self) -> Mapping[str, Any]:
+        return self.bundle.link.grid[self.wavelength, self.width] | {"m": self.width - 1}
+
+
 def mirrored(hops: Sequence[Hop]) -> tuple[Hop, ...]:
     """The other direction of a duplex lightpath."""
     return tuple(
-        Hop(hop.bundle.twin, hop.fiber, hop.wavelength, hop.width)
+        type(hop)(hop.bundle.twin, hop.fiber, hop.wavelength, hop.width)
         for hop in reversed(hops)
         if hop.bundle.twin
     )
@@ -96,6 +106,7 @@ class Lightpath:
     __slots__ = (
         "_hops_back",
         "below_margin",
+        "beyond_reach",
         "boarded_at",
         "capacity",
         "connections",
@@ -107,6 +118,7 @@ class Lightpath:
         "mode",
         "number",
         "pending",
+        "permanent",
         "tail",
         "weighed_by",
         "weight",
@@ -118,7 +130,7 @@ class Lightpath:
         hops: tuple[Hop, ...],
         mode: Mode,
         grooming: bool = True,
-        below_margin: bool = False,
+        permanent: bool = False,
     ) -> None:
         self.number = number  # Rises with time, so it also gives the age.
         self.hops = hops
@@ -129,9 +141,10 @@ class Lightpath:
         self.mode = mode
         self.capacity = self.free = mode.capacity
         self.grooming = grooming  # False if it belongs to one connection alone.
-        self.below_margin = below_margin  # It was lit before the network's figures got worse.
+        self.permanent = permanent  # It stays when it is empty.
+        self.below_margin = self.beyond_reach = False  # A search finds no other; see `admission`.
         self.boarded_at: tuple[int, ...] = ()  # The nodes at which a new connection can join it.
-        if grooming and not below_margin:
+        if grooming:
             self.boarded_at = (self.tail, self.head) if hops[0].bundle.twin else (self.tail,)
         self.pending = False  # The reservation that made it has yet to be confirmed.
         self.connections: set[str] = set()
@@ -150,6 +163,26 @@ class Lightpath:
     @property
     def destination(self) -> str:
         return self.hops[-1].target
+
+    @property
+    def down(self) -> bool:
+        return any(hop.bundle.down for hop in self.hops)
+
+    @property
+    def why_closed(self) -> str | None:
+        """What keeps new connections off it, whatever they ask for."""
+        if self.below_margin:
+            return "below its margin"
+        if self.beyond_reach:
+            return "beyond its reach"
+        if self.down:
+            return "down"
+        in_maintenance = any(hop.bundle.link.maintenance for hop in self.hops)
+        return "on a link in maintenance" if in_maintenance else None
+
+    def follow_status(self) -> None:
+        ends = (self.tail, self.head) if self.hops[0].bundle.twin else (self.tail,)
+        self.boarded_at = ends if self.grooming and not self.why_closed else ()
 
     @property
     def channels(self) -> int:

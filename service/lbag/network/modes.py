@@ -22,6 +22,8 @@ class Mode:
     width: int
     reach_km: float | None
     reach: Reach = field(repr=False)
+    reach_in_km: Reach = field(repr=False)
+    """The same, but for noise."""
     signal: SignalModel | None = field(repr=False)
     share_of_fastest: float
     """Its capacity, over that of the network's fastest mode."""
@@ -34,12 +36,12 @@ def modes_of(document: NetworkDocument, reaches: Reaches, bundles: Sequence[Bund
     unit_gbps, most_km, capacity = document.unit_gbps, document.max_reach_km, document.capacity
     if not document.modes:
         reach = reaches.within(most_km)
-        return [Mode(None, capacity * unit_gbps, capacity, 1, most_km, reach, None, 1, 0)]
+        return [Mode(None, capacity * unit_gbps, capacity, 1, most_km, reach, reach, None, 1, 0)]
     modes = []
     for rank, spec in enumerate(sorted(document.modes, key=lambda spec: (spec.width, -spec.gbps))):
         km = min(filter(None, (spec.reach_km, most_km)), default=None)
         signal = None if spec.required_osnr_db is None else SignalModel(document, spec, bundles)
-        units, reach = spec.units(unit_gbps), reaches.within(km, signal)
+        units, bounds = spec.units(unit_gbps), (km, reaches.within(km, signal), reaches.within(km))
         share = units / capacity
-        modes.append(Mode(spec.id, spec.gbps, units, spec.width, km, reach, signal, share, rank))
+        modes.append(Mode(spec.id, spec.gbps, units, spec.width, *bounds, signal, share, rank))
     return modes

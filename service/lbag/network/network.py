@@ -1,7 +1,7 @@
 """A network's equipment, and the books of what its lightpaths take."""
 
 from bisect import insort
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from operator import and_, attrgetter
 from typing import NamedTuple, Protocol
@@ -30,10 +30,11 @@ def near_names(name: str, names: list[str]) -> list[str]:
 
 
 class Outages(NamedTuple):
-    """The ids of what is down."""
+    """The ids of what is down, and of the links in maintenance."""
 
     links: Sequence[str] = ()
     nodes: Sequence[str] = ()
+    maintenance: Sequence[str] = ()
 
 
 class Watcher(Protocol):
@@ -162,12 +163,12 @@ class Network:
         return 1 << wavelength if wavelength >= 0 and not self.wavelength_use[wavelength] else 0
 
     def connects(self, source: str, destination: str, without: Collection[Link] = ()) -> bool:
-        """Whether links that are up lead there, whatever is in use."""
+        """Whether open links lead there, whatever is in use."""
         goal, frontier = self.node_by_id[destination], [self.node_by_id[source]]
         reached = set(frontier)
         while frontier and goal not in reached:
             for bundle in self.bundles_from[frontier.pop().index]:
-                if bundle.target not in reached and not bundle.down and bundle.link not in without:
+                if not (bundle.target in reached or bundle.closed or bundle.link in without):
                     reached.add(bundle.target)
                     frontier.append(bundle.target)
         return goal in reached
@@ -183,15 +184,40 @@ class Network:
 
     @property
     def outages(self) -> Outages:
-        links, nodes = self.links.values(), self.nodes
-        return Outages([link.id for link in links if link.down], [n.id for n in nodes if n.down])
+        links = self.links.values()
+        return Outages(
+            [link.id for link in links if link.down],
+            [node.id for node in self.nodes if node.down],
+            [link.id for link in links if link.maintenance],
+        )
 
-    def set_status(self, element: Link | Node, down: bool) -> None:
-        """The caller first tears down the lightpaths over what goes down."""
-        element.down = down
-        for link in [element] if isinstance(element, Link) else self.links_at[element.id]:
+    def set_status(self, elements: Iterable[Link | Node], down: bool) -> set[Lightpath]:
+        """Gives the lightpaths over them. Those stay lit until the caller tears them down."""
+        links: set[Link] = set()
+        for element in elements:
+            element.down = down
+            links.update([element] if isinstance(element, Link) else self.links_at[element.id])
+        return self._follow_status(links)
+
+    def set_maintenance(self, link: Link, on: bool) -> None:
+        link.maintenance = on
+        self._follow_status({link})
+
+    def _follow_status(self, links: Collection[Link]) -> set[Lightpath]:
+        for link in links:
             for bundle in link.bundles:
                 bundle.follow_status()
+        lightpaths = self.lightpaths_over(links)
+        for lightpath in lightpaths:
+            self.follow_status_of(lightpath)
+        return lightpaths
+
+    def follow_status_of(self, lightpath: Lightpath) -> None:
+        """Open it to new connections, or close it."""
+        pending = lightpath.pending
+        self.set_pending(lightpath, True)  # Which takes it off the lists that it is on.
+        lightpath.follow_status()
+        self.set_pending(lightpath, pending)
 
     def set_up(self, lightpath: Lightpath) -> None:
         """Take a lightpath's channels and transceivers, which the caller knows to be free."""

@@ -4,7 +4,8 @@ A new field is a line here, its lines in `lbag_client.wire.requests`, and a flag
 `lbag.cli.options.request`. Resolving, showing, storing and comparing a request follow its fields.
 """
 
-from dataclasses import MISSING, dataclass, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
 from functools import wraps
 from itertools import product
 from typing import Any, TypeVar
@@ -62,6 +63,8 @@ class Request(PlainRequest):
     bidirectional: bool = False
     restoration_priority: int = DEFAULT_PRIORITY
     grooming: bool = True
+    labels: Mapping[str, str] | None = field(default=None, hash=False)
+    pinned: bool = False
 
     def check_on(self, network: Network) -> tuple[Node, Node]:
         ends = PlainRequest.check_on(self, network)

@@ -1,11 +1,19 @@
 """The lists that front ends page through, and their filters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
-from lbag.engine.changes import Change, NetworkReplaced, Rerouted, Step
+from lbag.engine.changes import (
+    Change,
+    MaintenanceStep,
+    NetworkReplaced,
+    NetworkStep,
+    Rerouted,
+    lightpaths_in,
+    versions_in,
+)
 from lbag.engine.connection import Connection
-from lbag.engine.records.views import describe_status
+from lbag.engine.records.views import describe_state_of, describe_status
 from lbag.engine.state import State
 from lbag.network.equipment import Link, Node
 from lbag.network.lightpath import Lightpath
@@ -32,6 +40,8 @@ class Catalog:
                 "state": lambda c: [c.state],
                 "link": lambda c: [hop.link for lp in c.lightpaths for hop in lp.hops],
                 "lightpath": lambda c: [lp.id for lp in c.lightpaths],
+                "label": lambda c: c.labels.items(),
+                "pinned": lambda c: [c.pinned],
             },
         )
 
@@ -45,6 +55,8 @@ class Catalog:
                 "link": lambda lp: [hop.link for hop in lp.hops],
                 "free": lambda lp: [lp.free],
                 "below_margin": lambda lp: [lp.below_margin],
+                "permanent": lambda lp: [lp.permanent],
+                "state": lambda lp: [describe_state_of(lp)],
             },
         )
 
@@ -57,6 +69,7 @@ class Catalog:
                 "node": lambda link: [specs[link.index].source, specs[link.index].target],
                 "srlg": lambda link: link.srlgs,
                 "status": lambda link: [describe_status(link)],
+                "maintenance": lambda link: [link.maintenance],
             },
         )
 
@@ -77,27 +90,26 @@ class Catalog:
         if any(isinstance(change, NetworkReplaced) for change in changes):
             return Catalog(state)
         if "connections" in in_use:
-            for revision, id in {(c.revision, c.id) for c in _touched(changes)}:
+            for revision, id in {
+                (c.revision, c.id) for change in changes for c in versions_in(change)
+            }:
                 live = state.connections.get(id)
                 self.connections.put(revision, live if live and live.revision == revision else None)
         if "lightpaths" in in_use:
-            for number in {lp.number for c in _touched(changes) for lp in c.lightpaths}:
+            for number in {lp.number for change in changes for lp in lightpaths_in(change)}:
                 self.lightpaths.put(number, state.network.lightpaths.get(number))
         for change in changes:
-            if isinstance(change, Rerouted) and (step := change.status):
-                if isinstance(step.element, Link):
-                    self.links.put(step.element.index, step.element)
-                else:
-                    self.nodes.put(step.element.index, step.element)
+            if isinstance(change, Rerouted) and (step := change.network_step):
+                self._follow(step)
         return self
 
-
-def _touched(changes: Sequence[Change]) -> Iterator[Connection]:
-    """Every version of a connection that the changes made or ended."""
-    for change in changes:
-        if isinstance(change, Rerouted):
-            for step in change.steps:
-                if isinstance(step, Step):
-                    yield from (step.before, step.after)
-        elif not isinstance(change, NetworkReplaced):
-            yield change.connection
+    def _follow(self, step: NetworkStep) -> None:
+        for element in [step.link] if isinstance(step, MaintenanceStep) else step.elements:
+            if isinstance(element, Link):
+                self.links.put(element.index, element)
+            else:
+                self.nodes.put(element.index, element)
+        if "lightpaths" in vars(self):  # An empty one goes down too, and no connection tells.
+            for number, lightpath in self._state.network.lightpaths.items():
+                if lightpath.permanent:
+                    self.lightpaths.put(number, lightpath)

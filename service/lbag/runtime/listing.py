@@ -19,6 +19,12 @@ class AtLeast:
     least: int
 
 
+class AllOf(tuple[Hashable, ...]):
+    """Given for a filter, it matches the items that match each of these values."""
+
+    __slots__ = ()
+
+
 class Listing(Generic[T]):
     """A filter's index is built when it is first used, and kept up to date from then on."""
 
@@ -42,7 +48,8 @@ class Listing(Generic[T]):
         """What matches every filter that is not None, in order. Read it before the next `put`."""
         readers = [
             _Reader(self._index(name).lists_for(value))
-            for name, value in wanted.items()
+            for name, values in wanted.items()
+            for value in (values if isinstance(values, AllOf) else [values])
             if value is not None
         ] or [_Reader([self._positions])]
         # Each filter in turn skips to its next match, until they all stand on the same one.

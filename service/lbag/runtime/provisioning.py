@@ -1,4 +1,4 @@
-"""Computing, connecting, confirming and releasing for a front end, counted for the metrics."""
+"""Computing, connecting and releasing for a front end, counted for the metrics."""
 
 import time
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from lbag.engine.records.views import View, describe_path
 from lbag.errors import Blocked
 from lbag.runtime.service import Service
 from lbag_client.models import ConnectionRequest, PathRequest
-from lbag_client.wire.changes import DemandRequest
+from lbag_client.wire.changes import ConnectionChange, DemandRequest
 
 
 @dataclass
@@ -100,6 +100,13 @@ async def confirm(service: Service, id: str) -> Connection:
         return engine.confirm(id)
 
     return await service.sequencer.write_as_of_arrival(run, frees=True)
+
+
+async def update(service: Service, id: str, change: ConnectionChange) -> Connection:
+    # Unpinning one that is down searches for a path.
+    return await service.sequencer.write(
+        lambda engine: engine.update_connection(id, **dict(change)), slow=change.pinned is False
+    )
 
 
 async def release(service: Service, id: str) -> None:

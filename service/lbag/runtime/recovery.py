@@ -3,15 +3,16 @@
 Each gives its reply as JSON, since that is how a large one comes back from a worker most cheaply.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from lbag.engine.changes import Reaction
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.records.views import as_json, describe_outcomes, describe_status
+from lbag.engine.records.views import as_json, describe_outcomes, describe_reaction, describe_status
+from lbag.engine.recovery.outages import elements_named, ids_by_kind
 from lbag.engine.recovery.reoptimization import Reoptimization
 from lbag.runtime.sequencer import Sequencer
-from lbag_client.wire.changes import LinkChange, NodeChange, ReoptimizeRequest
+from lbag_client.wire.changes import LinkChange, NodeChange, OutageRequest, ReoptimizeRequest
 
 
 async def change_link(sequencer: Sequencer, id: str, change: LinkChange) -> bytes:
@@ -20,6 +21,10 @@ async def change_link(sequencer: Sequencer, id: str, change: LinkChange) -> byte
 
 async def change_node(sequencer: Sequencer, id: str, change: NodeChange) -> bytes:
     return await _run(sequencer, partial(_change_node, id, change), change.dry_run)
+
+
+async def set_outage(sequencer: Sequencer, asked: OutageRequest) -> bytes:
+    return await _run(sequencer, partial(_set_outage, asked), asked.dry_run)
 
 
 async def reoptimize(sequencer: Sequencer, asked: ReoptimizeRequest) -> bytes:
@@ -44,12 +49,21 @@ async def _run(
 def _change_link(id: str, change: LinkChange, engine: JournaledEngine) -> bytes:
     reaction = engine.change_link(id, change)
     status = change.status or describe_status(engine.links[id])
-    return _reaction(engine, id, status, change.dry_run, reaction)
+    return _reaction(engine, {"id": id}, status, change.dry_run, reaction)
 
 
 def _change_node(id: str, change: NodeChange, engine: JournaledEngine) -> bytes:
     reaction = engine.set_node_status(id, change.status, dry_run=change.dry_run)
-    return _reaction(engine, id, change.status, change.dry_run, reaction)
+    return _reaction(engine, {"id": id}, change.status, change.dry_run, reaction)
+
+
+def _set_outage(asked: OutageRequest, engine: JournaledEngine) -> bytes:
+    reaction = engine.set_outage(**dict(asked))
+    return _reaction(engine, named_by(asked, engine), asked.status, asked.dry_run, reaction)
+
+
+def named_by(asked: OutageRequest, engine: JournaledEngine) -> dict[str, list[str]]:
+    return ids_by_kind(elements_named(engine.state.network, asked.links, asked.nodes, asked.srlgs))
 
 
 def _foresee_moves(asked: ReoptimizeRequest, now: float, engine: JournaledEngine) -> bytes:
@@ -62,16 +76,11 @@ def _moves(engine: JournaledEngine, asked: ReoptimizeRequest, result: Reoptimiza
 
 
 def _reaction(
-    engine: JournaledEngine, id: str, status: str, dry_run: bool, reaction: Reaction
+    engine: JournaledEngine,
+    subject: Mapping[str, object],
+    status: str,
+    dry_run: bool,
+    reaction: Reaction,
 ) -> bytes:
-    return as_json(
-        {
-            "id": id,
-            "status": status,
-            "revision": engine.revision,
-            "dry_run": dry_run,
-            "connections": describe_outcomes(reaction.outcomes),
-            "set_up": [lightpath.id for lightpath in reaction.set_up],
-            "torn_down": [lightpath.id for lightpath in reaction.torn_down],
-        }
-    )
+    about = {**subject, "status": status, "revision": engine.revision, "dry_run": dry_run}
+    return as_json(about | describe_reaction(reaction))

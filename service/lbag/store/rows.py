@@ -10,10 +10,13 @@ from lbag.engine.changes import (
     Change,
     Confirmed,
     Connected,
+    Lit,
     NetworkReplaced,
+    NetworkStep,
+    PutOut,
     Released,
-    Rerouted,
-    StatusStep,
+    Step,
+    Updated,
 )
 from lbag.engine.connection import Connection
 from lbag.engine.own_code import OwnCode
@@ -24,6 +27,8 @@ from lbag.engine.state import State
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag_client.models import NetworkDocument
+
+_OUTAGE_KINDS = ("link", "node", "maintenance")
 
 
 @dataclass
@@ -72,18 +77,24 @@ class Delta:
                 self._put(change.connection, ())
             elif isinstance(change, NetworkReplaced):
                 self.document, self.outages = change.document, state.network.outages
+            elif isinstance(change, Lit):
+                self.new_lightpaths[change.lightpath.number] = change.lightpath
+            elif isinstance(change, PutOut):
+                self._remove_lightpath(change.lightpath)
             else:
-                self._add_steps(change, state)
+                self._add_steps(
+                    [change.step] if isinstance(change, Updated) else change.steps, state
+                )
         self.revision, self.next_lightpath = state.revision, state.next_lightpath
         self.oldest_ended_at = state.ended_ids.oldest
 
-    def _add_steps(self, change: Rerouted, state: State) -> None:
-        for step in change.steps:
-            if isinstance(step, StatusStep):
-                self.outages = state.network.outages
-            else:
+    def _add_steps(self, steps: Sequence[Step | NetworkStep], state: State) -> None:
+        for step in steps:
+            if isinstance(step, Step):
                 self._remove(step.before, step.torn_down)
                 self._put(step.after, step.set_up)
+            else:
+                self.outages = state.network.outages
 
     def _put(self, connection: Connection, set_up: Sequence[Lightpath]) -> None:
         self.new_connections[connection.revision] = connection
@@ -94,19 +105,22 @@ class Delta:
         if not self.new_connections.pop(connection.revision, None):
             self.gone_connections.append(connection.revision)
         for lightpath in torn_down:
-            if not self.new_lightpaths.pop(lightpath.number, None):
-                self.gone_lightpaths.append(lightpath.number)
+            self._remove_lightpath(lightpath)
+
+    def _remove_lightpath(self, lightpath: Lightpath) -> None:
+        if not self.new_lightpaths.pop(lightpath.number, None):
+            self.gone_lightpaths.append(lightpath.number)
 
 
 def outage_rows(outages: Outages) -> list[tuple[str, str]]:
-    return [("link", id) for id in outages.links] + [("node", id) for id in outages.nodes]
+    return [(kind, id) for kind, ids in zip(_OUTAGE_KINDS, outages, strict=True) for id in ids]
 
 
 def outages_from(rows: Iterable[tuple[str, str]]) -> Outages:
-    ids: dict[str, list[str]] = {"link": [], "node": []}
+    ids: dict[str, list[str]] = {kind: [] for kind in _OUTAGE_KINDS}
     for kind, id in rows:
         ids[kind].append(id)
-    return Outages(ids["link"], ids["node"])
+    return Outages(*ids.values())
 
 
 def event_lines(delta: Delta) -> list[bytes]:
@@ -143,13 +157,18 @@ def connection_row(connection: Connection) -> tuple[int, str]:
         "path": path_record(connection.path),
         "expires_at": connection.expires_at,
         "hold_expires_at": connection.hold_expires_at,
+        "created_at": connection.created_at,
     }
+    request = connection.request
+    if connection.pinned != request.pinned or connection.labels != (request.labels or {}):
+        record |= {"labels": connection.labels, "pinned": connection.pinned}
     if connection.backup or connection.pending_path or connection.reroutes:
         record |= {
             "backup": path_record(connection.backup),
             "pending_path": path_record(connection.pending_path),
             "move_expires_at": connection.move_expires_at,
             "reroutes": connection.reroutes,
+            "has_first_backup": connection.backup is connection.first_backup,
         }
     return connection.revision, orjson.dumps(record).decode()
 

@@ -36,7 +36,7 @@ connections = Table(
 outages = Table(
     "outages",
     metadata,
-    Column("kind", Text, nullable=False),  # "link" or "node".
+    Column("kind", Text, nullable=False),  # "link", "node" or "maintenance".
     Column("id", Text, nullable=False),
 )
 

@@ -3,8 +3,10 @@
 from typing import Annotated, Literal
 
 from fastapi import Query, Request, Response
+from pydantic import Field
 
 from lbag.api import replays
+from lbag.api.bodies import BODY_ERRORS
 from lbag.api.dispatch import ItemId, new_router, service_of
 from lbag.api.paging import PageQuery, link_filter, node_filter, page_reply
 from lbag.api.problems import documented
@@ -13,10 +15,13 @@ from lbag.api.retries import done_once
 from lbag.api.routes.paths import SEARCH_ERRORS
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_connection
-from lbag.errors import NotFound
+from lbag.errors import InvalidInput, NotFound
 from lbag.runtime import provisioning
+from lbag.runtime.listing import AllOf
 from lbag_client import models
 from lbag_client.item_paths import item_path
+from lbag_client.wire.changes import ConnectionChange
+from lbag_client.wire.labels import MAX_LABELS, split_label
 from lbag_client.wire.replies import ConnectionPage
 
 CONNECT_ERRORS = (*SEARCH_ERRORS, "stale_path", "id_conflict", "id_ended")
@@ -32,6 +37,9 @@ class ConnectionQuery(PageQuery):
     lightpath: str | None = None
     """Only those that ride this lightpath."""
     state: Literal["reserved", "active", "down"] | None = None
+    label: list[str] = Field(default_factory=list, max_length=MAX_LABELS)
+    """Only those with this label, as `KEY=VALUE`. If it is repeated, those with all of them."""
+    pinned: bool | None = None
 
 
 @router.post(
@@ -68,10 +76,25 @@ async def confirm_connection(request: Request, id: ItemId) -> Response:
     return json_reply(describe_connection(connection))
 
 
+@router.patch(
+    "/connections/{id:id}",
+    response_model=models.Connection,
+    responses=documented(*BODY_ERRORS, "not_found", "cannot_pin"),
+)
+@done_once(replays.updated)
+async def update_connection(request: Request, id: ItemId, body: ConnectionChange) -> Response:
+    """Change a connection's labels, or pin or unpin it.
+
+    One that is unpinned under a cut gives up the paths that are cut, and is restored if it can be.
+    """
+    connection = await provisioning.update(service_of(request), id, body)
+    return json_reply(describe_connection(connection))
+
+
 @router.delete("/connections/{id:id}", status_code=204, responses=documented("not_found"))
 @done_once(replays.released)
 async def release_connection(request: Request, id: ItemId) -> Response:
-    """Tear a connection down, with every lightpath that this leaves empty."""
+    """Tear a connection down, with every lightpath that this leaves empty and is not permanent."""
     await provisioning.release(service_of(request), id)
     return Response(status_code=204)
 
@@ -100,6 +123,10 @@ async def list_connections(
 ) -> Response:
     """List live connections, oldest first."""
     sequencer = service_of(request).sequencer
+    try:
+        labels = AllOf(map(split_label, query.label))
+    except ValueError as error:
+        raise InvalidInput("label", str(error)) from None
 
     def read(engine: JournaledEngine) -> Response:
         state = engine.state
@@ -113,6 +140,8 @@ async def list_connections(
             link=link_filter(state, query.link),
             lightpath=query.lightpath,
             state=query.state,
+            label=labels,
+            pinned=query.pinned,
         )
 
     return await sequencer.read(read, slow=True)

@@ -24,6 +24,7 @@ class LinkQuery(PageQuery):
     srlg: str | None = None
     """Only those in this shared risk link group."""
     status: Status | None = None
+    maintenance: bool | None = None
 
 
 @router.get(
@@ -43,6 +44,7 @@ async def list_links(request: Request, query: Annotated[LinkQuery, Query()]) -> 
             node=node_filter(state, query.node, "node"),
             srlg=query.srlg,
             status=query.status,
+            maintenance=query.maintenance,
         )
 
     return await sequencer.read(read, slow=True)

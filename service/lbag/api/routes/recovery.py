@@ -10,7 +10,7 @@ from lbag.api.replies import encoded_reply
 from lbag.api.retries import done_once
 from lbag.runtime import recovery
 from lbag_client import models
-from lbag_client.wire.changes import LinkChange, NodeChange, ReoptimizeRequest
+from lbag_client.wire.changes import LinkChange, NodeChange, OutageRequest, ReoptimizeRequest
 
 router = new_router("failure and repair")
 
@@ -22,7 +22,7 @@ router = new_router("failure and repair")
 )
 @done_once(replays.reacted)
 async def change_link(request: Request, id: ItemId, body: LinkChange) -> Response:
-    """Fail or repair a link, or set its reserved wavelengths.
+    """Fail or repair a link, begin or end its maintenance, or set its reserved wavelengths.
 
     Protected connections switch to their backups, and the others are rerouted or go `down`.
     """
@@ -38,6 +38,18 @@ async def change_link(request: Request, id: ItemId, body: LinkChange) -> Respons
 async def change_node(request: Request, id: ItemId, body: NodeChange) -> Response:
     """Fail or repair a node. While it is down, none of its links can be used."""
     return encoded_reply(await recovery.change_node(service_of(request).sequencer, id, body))
+
+
+@router.post(
+    "/outages", response_model=models.Outage, responses=documented(*BODY_ERRORS, "unknown_node")
+)
+@done_once(replays.outage_set)
+async def set_outage(request: Request, body: OutageRequest) -> Response:
+    """Fail or repair many links and nodes, such as those of a duct, as one change.
+
+    Nothing is moved onto one of them on its way off another.
+    """
+    return encoded_reply(await recovery.set_outage(service_of(request).sequencer, body))
 
 
 @router.post(

@@ -4,33 +4,36 @@ Format 2 is format 1 with more fields, so one reader serves both. The number is 
 earlier release refuse a state that it would misread.
 """
 
-from collections.abc import Iterable
-
+from lbag.engine.connection import Connection
 from lbag.engine.own_code import is_own
+from lbag.engine.state import State
 from lbag.errors import InvalidInput
-from lbag.routing.request import Request
-from lbag_client.models import NetworkDocument
 
 NEWEST_FORMAT = 2
 
 _FIRST_ASSIGNMENTS = ("first-fit", "random", "most-used", "least-used")
 
 
-def format_for(document: NetworkDocument, requests: Iterable[Request]) -> int:
-    is_flex = document.grid is not None and document.grid.kind == "flex"
+def format_for(state: State) -> int:
+    network, document = state.network, state.network.document
     has_quality = document.quality or any(link.quality for link in document.links)
     is_newer = (
-        document.duplex or document.modes or is_flex or has_quality or any(map(_is_newer, requests))
+        (document.duplex or document.modes or network.is_flex or has_quality)
+        or network.outages.maintenance
+        or any(lp.permanent or lp.beyond_reach for lp in network.lightpaths.values())
+        or any(map(_is_newer, state.connections.values()))
     )
     return 2 if is_newer else 1
 
 
-def _is_newer(request: Request) -> bool:
-    return (
+def _is_newer(connection: Connection) -> bool:
+    request = connection.request
+    return bool(
         not request.grooming
         or request.assignment not in _FIRST_ASSIGNMENTS
         or is_own(request.policy)
-        or bool(request.constraints and request.constraints.modes)
+        or (request.constraints and request.constraints.modes)
+        or (connection.labels or connection.pinned or request.labels or request.pinned)
     )
 
 

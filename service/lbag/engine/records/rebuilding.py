@@ -12,7 +12,7 @@ from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRec
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path, Segment
-from lbag.network.admission import DoesNotFit, admit, fault_in_the_signal, mode_named
+from lbag.network.admission import DoesNotFit, admit, assess, mode_named
 from lbag.network.lightpath import ID_PREFIX, Lightpath
 from lbag.network.network import Network, Outages
 from lbag.routing.compliance import check_backup, check_path
@@ -25,16 +25,19 @@ def restored(saved: StateRecord) -> State:
     document, outages, lightpaths, connections, revision, next_lightpath, ended_ids = saved
     rebuilt = Rebuilt(document, outages, lightpaths, connections)
     for field, down, found in zip(
-        ("links", "nodes"), outages, rebuilt.network.outages, strict=True
+        ("down_links", "down_nodes", "maintenance_links"),
+        outages,
+        rebuilt.network.outages,
+        strict=True,
     ):
         for id in set(down).difference(found):
-            raise InvalidInput(f"down_{field}", f"{id!r} is not in the network")
+            raise InvalidInput(field, f"{id!r} is not in the network")
     for id, cause in rebuilt.misfits.items():
         raise InvalidInput("connections", f"{id!r} does not fit: {cause}")
     for number, cause in rebuilt.unlit.items():
         raise InvalidInput("lightpaths", f"'{ID_PREFIX}{number}' does not fit: {cause}")
     for lightpath in rebuilt.network.lightpaths.values():
-        if not lightpath.connections:
+        if not (lightpath.connections or lightpath.permanent):
             raise InvalidInput("lightpaths", f"{lightpath.id!r} carries no connection")
         if lightpath.pending and len(lightpath.connections) > 1:
             raise InvalidInput("lightpaths", f"{lightpath.id!r} is pending, and yet is shared")
@@ -74,12 +77,11 @@ class Rebuilt:
         self.connections: dict[str, Connection] = {}
         self.unlit: dict[int, str] = {}
         self.misfits: dict[str, str] = {}
-        for element in (
-            *map(self.network.links.get, outages.links),
-            *map(self.network.node_by_id.get, outages.nodes),
-        ):
-            if element:
-                self.network.set_status(element, True)
+        links, nodes = self.network.links, self.network.node_by_id
+        down = *map(links.get, outages.links), *map(nodes.get, outages.nodes)
+        self.network.set_status(filter(None, down), True)
+        for link in filter(None, map(links.get, outages.maintenance)):
+            self.network.set_maintenance(link, True)
         for lightpath in lightpaths:
             try:
                 self._light(lightpath)
@@ -95,9 +97,10 @@ class Rebuilt:
         if record.number in self.network.lightpaths:
             raise DoesNotFit("its id is used twice")
         mode = mode_named(self.network, record.mode)
-        hops = admit(self.network, record.hops, mode)
-        below_margin = fault_in_the_signal(hops, mode) is not None
-        self.network.set_up(Lightpath(record.number, hops, mode, record.grooming, below_margin))
+        hops = admit(self.network, record.hops, mode, record.mid_slot)
+        lightpath = Lightpath(record.number, hops, mode, record.grooming, record.permanent)
+        self.network.set_up(lightpath)
+        assess(self.network, lightpath)
 
     def _carry(self, record: ConnectionRecord) -> None:
         if record.id in self.connections:
@@ -114,6 +117,9 @@ class Rebuilt:
             record.pending_path and self._path(record.pending_path, request),
             record.move_expires_at,
             record.reroutes,
+            labels=(request.labels or {}) if record.labels is None else record.labels,
+            pinned=request.pinned if record.pinned is None else record.pinned,
+            created_at=record.created_at,
         )
         if record.has_first_backup:
             connection.first_backup = connection.backup
@@ -154,6 +160,10 @@ class Rebuilt:
             raise DoesNotFit("it needs both or neither of pending_path and move_expires_at")
         if connection.pending_path and connection.state != "active":
             raise DoesNotFit("it has a pending_path, and is not active")
+        if connection.pinned and (connection.path is None or connection.pending_path):
+            raise DoesNotFit("it is pinned, and has no path or has a pending_path")
+        if connection.as_the_outages_leave_it() is not connection:
+            raise DoesNotFit("a link of its path, or a node at the end of one, is down")
         if connection.path is None:
             self._check_it_could_return(connection)
         for path in connection.paths:

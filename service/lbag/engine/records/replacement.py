@@ -7,7 +7,9 @@ from lbag.engine.records.saved import ConnectionRecord, LightpathRecord
 from lbag.engine.recovery.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import InvalidInput, NetworkInUse
-from lbag.network.network import Network
+from lbag.network.admission import fault_in_the_length
+from lbag.network.lightpath import Lightpath
+from lbag.network.network import Network, Outages
 from lbag.routing.risks import Risk, met_by
 from lbag_client.models import NetworkDocument
 
@@ -15,56 +17,71 @@ from lbag_client.models import NetworkDocument
 def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[str, Connection]]:
     """A copy of what is live, on another network. Raises `NetworkInUse`."""
     live = sorted(state.connections.values(), key=lambda connection: connection.revision)
-    if live and (cause := _change_of_meaning(state.network.document, document)):
-        raise NetworkInUse({connection.id: cause for connection in live})
-    lightpaths = sorted(state.network.lightpaths.items())
+    lightpaths = [lightpath for _, lightpath in sorted(state.network.lightpaths.items())]
+    permanent = [lightpath for lightpath in lightpaths if lightpath.permanent]
+    if (live or permanent) and (cause := _change_of_meaning(state.network.document, document)):
+        raise NetworkInUse({c.id: cause for c in live}, {lp.id: cause for lp in permanent})
     rebuilt = Rebuilt(
         document,
         state.network.outages,
-        (LightpathRecord.of(lightpath) for _, lightpath in lightpaths),
+        map(LightpathRecord.of, lightpaths),
         map(ConnectionRecord.of, live),
     )
-    shifted = shifted_ids(state.network.document, document)
-    misfits = rebuilt.misfits | {
-        id: f"{hop.link!r} would name another of its parallel links; give each of them its id"
-        for _, lightpath in lightpaths
-        for hop in lightpath.hops
-        if hop.link in shifted
-        for id in sorted(lightpath.connections)
-    }
-    renames, outages = Renames(state.network.document, document), state.network.outages
-    for field, down, renamed in (
-        ("nodes", outages.nodes, renames.nodes),
-        ("links", outages.links, renames.links),
-    ):
-        for id in sorted(renamed.intersection(down)):
-            raise InvalidInput(
-                field, f"{id!r} is down, and seems to be renamed; keep its id, or set it up first"
-            )
-    misfits = (
-        _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renames) | misfits
-    )
-    misfits |= _modes_changed(state, document)
-    if misfits:
-        raise NetworkInUse(misfits)
+    renames = Renames(state.network.document, document)
+    _check_outages_keep_their_names(state.network.outages, renames)
+    unfit = _unfit_lightpaths(lightpaths, state.network.document, rebuilt)
+    misfits = _no_longer_apart(state, rebuilt.connections) | _exclusions_voided(live, renames)
+    misfits |= rebuilt.misfits
+    misfits |= {id: cause for lp, cause in unfit.items() for id in sorted(lp.connections)}
+    if misfits or unfit:
+        raise NetworkInUse(misfits, {lp.id: cause for lp, cause in unfit.items() if lp.permanent})
     return rebuilt.network, rebuilt.connections
 
 
-def _modes_changed(state: State, document: NetworkDocument) -> dict[str, str]:
-    after = {mode.id: mode.model_dump() for mode in document.modes or ()}
-    before = state.network.document.modes or ()
-    changed = {mode.id for mode in before if mode.model_dump() != after.get(mode.id)}
+def _check_outages_keep_their_names(outages: Outages, renames: Renames) -> None:
+    for field, ids, renamed, status, remedy in (
+        ("nodes", outages.nodes, renames.nodes, "down", "set it up"),
+        ("links", outages.links, renames.links, "down", "set it up"),
+        ("links", outages.maintenance, renames.links, "in maintenance", "end that"),
+    ):
+        for id in sorted(renamed.intersection(ids)):
+            raise InvalidInput(
+                field,
+                f"{id!r} is {status}, and seems to be renamed; keep its id, or {remedy} first",
+            )
+
+
+def _unfit_lightpaths(
+    lightpaths: list[Lightpath], before: NetworkDocument, rebuilt: Rebuilt
+) -> dict[Lightpath, str]:
+    after = rebuilt.network.document
+    shifted, changed_modes = shifted_ids(before, after), _modes_changed(before, after)
+
+    def cause_for(old: Lightpath) -> str | None:
+        if old.mode.id in changed_modes:
+            return changed_modes[old.mode.id]
+        for link in (hop.link for hop in old.hops if hop.link in shifted):
+            return f"{link!r} would name another of its parallel links; give each of them its id"
+        if not (new := rebuilt.network.lightpaths.get(old.number)):
+            return rebuilt.unlit[old.number]
+        # A permanent one records equipment, which works or not whatever the document says.
+        if new.beyond_reach and not (old.beyond_reach or old.permanent):
+            return fault_in_the_length(new.hops, new.mode)
+        return None
+
+    return {lightpath: cause for lightpath in lightpaths if (cause := cause_for(lightpath))}
+
+
+def _modes_changed(before: NetworkDocument, after: NetworkDocument) -> dict[str | None, str]:
+    kept = {mode.id: mode.model_dump() for mode in after.modes or ()}
     causes: dict[str | None, str] = {
-        id: f"the mode {id!r} is in use, and cannot be changed or removed" for id in changed
+        mode.id: f"the mode {mode.id!r} is in use, and cannot be changed or removed"
+        for mode in before.modes or ()
+        if mode.model_dump() != kept.get(mode.id)
     }
-    if after:
+    if kept:
         causes[None] = "its lightpaths were lit with no mode, so release it before you add modes"
-    return {
-        id: causes[lightpath.mode.id]
-        for lightpath in state.network.lightpaths.values()
-        if lightpath.mode.id in causes
-        for id in sorted(lightpath.connections)
-    }
+    return causes
 
 
 def _exclusions_voided(live: list[Connection], renames: Renames) -> dict[str, str]:

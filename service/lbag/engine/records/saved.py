@@ -1,6 +1,6 @@
 """Lightpaths and connections as plain records, which are tied to no network."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self, TypeAlias
 
 from lbag.engine.connection import Connection
@@ -8,7 +8,7 @@ from lbag.engine.recovery.waiting import Waiting
 from lbag.engine.state import State
 from lbag.grooming.path import MirroredPath, Path
 from lbag.network.admission import HopRecord, hop_records
-from lbag.network.lightpath import Lightpath
+from lbag.network.lightpath import Lightpath, MidSlotHop
 from lbag.network.network import Outages
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
@@ -19,11 +19,19 @@ class LightpathRecord(NamedTuple):
     hops: list[HopRecord]
     mode: str | None = None
     grooming: bool = True
+    permanent: bool = False
+    mid_slot: bool = False
 
     @classmethod
     def of(cls, lightpath: Lightpath) -> Self:
-        hops = hop_records(lightpath.hops)
-        return cls(lightpath.number, hops, lightpath.mode.id, lightpath.grooming)
+        return cls(
+            lightpath.number,
+            hop_records(lightpath.hops),
+            lightpath.mode.id,
+            lightpath.grooming,
+            lightpath.permanent,
+            type(lightpath.hops[0]) is MidSlotHop,
+        )
 
 
 PathRecord: TypeAlias = "tuple[float, bool, list[tuple[int, bool]], PathRecord | None]"
@@ -50,7 +58,10 @@ class ConnectionRecord(NamedTuple):
     move_expires_at: float | None = None
     reroutes: int = 0
     has_first_backup: bool = False
-    """It is not stored, since an earlier release could not read the row."""
+    labels: Mapping[str, str] | None = None
+    pinned: bool | None = None
+    """Like `labels`, None stands for the request's."""
+    created_at: float | None = None
 
     @classmethod
     def of(cls, connection: Connection) -> Self:
@@ -66,6 +77,9 @@ class ConnectionRecord(NamedTuple):
             connection.move_expires_at,
             connection.reroutes,
             connection.backup is connection.first_backup,
+            connection.labels,
+            connection.pinned,
+            connection.created_at,
         )
 
 
@@ -112,8 +126,8 @@ class Unstored(NamedTuple):
 class Capture(NamedTuple):
     """A state at one revision, for the price of copying some lists. Any thread can read it.
 
-    A connection never changes, and neither do a lightpath's number and hops. Read nothing else of
-    a lightpath: the rest goes on with the state.
+    A connection never changes, and neither does a lightpath's `LightpathRecord`. Read nothing else
+    of a lightpath: the rest goes on with the state.
     """
 
     head: StateRecord

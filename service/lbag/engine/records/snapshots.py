@@ -15,8 +15,9 @@ from lbag.engine.records.views import (
     describe_time,
 )
 from lbag.engine.state import State
+from lbag.engine.updates import merged_labels
 from lbag.errors import InvalidInput
-from lbag.network.admission import hop_records
+from lbag.network.admission import hop_records, is_mid_slot
 from lbag.network.lightpath import ID_PREFIX, number_in
 from lbag.network.network import Outages
 from lbag_client import models
@@ -29,7 +30,7 @@ def describe_state(state: State) -> View:
     connections = sorted(state.connections.values(), key=lambda connection: connection.revision)
     outages = state.network.outages
     return {
-        "format": format_for(state.network.document, (c.request for c in connections)),
+        "format": format_for(state),
         "revision": state.revision,
         "network": describe_document(state.network),
         "lightpaths": [
@@ -42,6 +43,7 @@ def describe_state(state: State) -> View:
         ],
         "down_links": outages.links,
         "down_nodes": outages.nodes,
+        **({"maintenance_links": outages.maintenance} if outages.maintenance else {}),
     }
 
 
@@ -51,11 +53,8 @@ def state_from(snapshot: models.Snapshot, own_code: OwnCode | None = None) -> St
     own_code = own_code or OwnCode()
     saved = StateRecord(
         snapshot.network,
-        Outages(snapshot.down_links, snapshot.down_nodes),
-        [
-            LightpathRecord(_number(lp.id), hop_records(lp.hops), lp.mode, lp.grooming)
-            for lp in snapshot.lightpaths
-        ],
+        Outages(snapshot.down_links, snapshot.down_nodes, snapshot.maintenance_links or ()),
+        list(map(_lightpath_record, snapshot.lightpaths)),
         [_record(connection, own_code) for connection in snapshot.connections],
         revision=snapshot.revision,
         next_lightpath=snapshot.next_lightpath,
@@ -80,6 +79,17 @@ def _number(lightpath_id: str | None) -> int:
     return number
 
 
+def _lightpath_record(lightpath: models.Lightpath) -> LightpathRecord:
+    return LightpathRecord(
+        _number(lightpath.id),
+        hop_records(lightpath.hops),
+        lightpath.mode,
+        lightpath.grooming,
+        lightpath.permanent,
+        is_mid_slot(lightpath.hops),
+    )
+
+
 def _record(connection: models.Connection, own_code: OwnCode) -> ConnectionRecord:
     if (connection.expires_at is None) != (connection.request.duration_seconds is None):
         raise InvalidInput(
@@ -97,6 +107,9 @@ def _record(connection: models.Connection, own_code: OwnCode) -> ConnectionRecor
         _path_record(connection.pending_path),
         _seconds(connection.move_expires_at),
         connection.reroutes,
+        labels=merged_labels({}, connection.labels),
+        pinned=connection.pinned,
+        created_at=_seconds(connection.created_at),
     )
 
 

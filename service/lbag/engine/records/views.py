@@ -13,15 +13,22 @@ import orjson
 
 from lbag.engine.changes import (
     Change,
+    Confirmed,
     Connected,
+    Lit,
+    MaintenanceStep,
     NetworkReplaced,
+    NetworkStep,
     Outcome,
+    PutOut,
     Reaction,
     Released,
     Rerouted,
+    Updated,
 )
 from lbag.engine.connection import Connection
 from lbag.engine.records.requests import describe_request
+from lbag.engine.recovery.outages import ids_by_kind
 from lbag.errors import Blocked, LbagError
 from lbag.grooming.path import Path
 from lbag.network.equipment import Link, Node
@@ -103,7 +110,7 @@ def describe_path(path: Path) -> View:
 
 def describe_connection(connection: Connection) -> View:
     request = connection.request
-    return {
+    view = {
         "id": connection.id,
         "source": request.source,
         "destination": request.destination,
@@ -113,12 +120,16 @@ def describe_connection(connection: Connection) -> View:
         "backup": connection.backup and describe_path(connection.backup),
         "pending_path": connection.pending_path and describe_path(connection.pending_path),
         "request": describe_request(request),
+        "labels": connection.labels,
+        "pinned": connection.pinned,
         "revision": connection.revision,
+        "created_at": describe_time(connection.created_at),
         "expires_at": describe_time(connection.expires_at),
         "hold_expires_at": describe_time(connection.hold_expires_at),
         "move_expires_at": describe_time(connection.move_expires_at),
         "reroutes": connection.reroutes,
     }
+    return view | {"backup_down": True} if connection.backup_down else view
 
 
 def describe_outcomes(outcomes: Sequence[Outcome]) -> list[View]:
@@ -136,71 +147,119 @@ def describe_status(element: Link | Node) -> str:
     return "down" if element.down else "up"
 
 
-def _describe_rerouting(change: Rerouted, revision: int) -> View:
-    view: View = {"type": "connections.changed", "revision": revision, "cause": change.cause}
-    if status := change.status:
-        kind = "link" if isinstance(status.element, Link) else "node"
-        view |= {"type": f"{kind}.{'down' if status.down else 'up'}", kind: status.element.id}
-    reaction = Reaction.to(change)
-    return view | {
-        "connections": describe_outcomes(change.outcomes),
-        "set_up": [lightpath.id for lightpath in reaction.set_up],
-        "torn_down": [lightpath.id for lightpath in reaction.torn_down],
-    }
-
-
-def describe_change(change: Change, revision: int) -> View:
-    """As an event."""
-    if isinstance(change, NetworkReplaced):
-        view: View = {"type": "network.replaced", "revision": revision}
-        return view | {"below_margin": change.below_margin} if change.below_margin else view
-    if isinstance(change, Rerouted):
-        return _describe_rerouting(change, revision)
-    if isinstance(change, Released):
-        return {
-            "type": "connection.released",
-            "revision": revision,
-            "connection_id": change.connection.id,
-            "cause": change.cause,
-            "torn_down": [lightpath.id for lightpath in change.torn_down],
-        }
-    return {
-        "type": "connection.created" if isinstance(change, Connected) else "connection.confirmed",
-        "revision": revision,
-        "connection_id": change.connection.id,
-        "connection": getattr(change, "view", None) or describe_connection(change.connection),
-    }
+def describe_state_of(lightpath: Lightpath) -> str:
+    return "down" if lightpath.down else "pending" if lightpath.pending else "up"
 
 
 def describe_lightpath(lightpath: Lightpath) -> View:
+    riders = sorted(lightpath.connections)
+    return describe_as_lit(lightpath, describe_state_of(lightpath)) | {
+        "free": lightpath.free,
+        "connections": riders,
+    }
+
+
+def describe_as_lit(lightpath: Lightpath, state: str) -> View:
+    """Before any connection rides it. This reads only what never changes."""
     view: View = {
         "id": lightpath.id,
         "source": lightpath.source,
         "destination": lightpath.destination,
         "hops": describe_hops(lightpath.hops, lightpath.mode),
         "capacity": lightpath.capacity,
-        "free": lightpath.free,
-        "state": "pending" if lightpath.pending else "up",
-        "connections": sorted(lightpath.connections),
+        "free": lightpath.capacity,
+        "state": state,
+        "permanent": lightpath.permanent,
+        "connections": [],
     }
     if lightpath.mode.id:
         view |= _describe_signal(lightpath.hops, lightpath.mode)
     if lightpath.below_margin:
         view["below_margin"] = True
+    if lightpath.beyond_reach:
+        view["beyond_reach"] = True
     if not lightpath.grooming:
         view["grooming"] = False
     return view
 
 
+def describe_reaction(reaction: Reaction) -> View:
+    return {
+        "connections": describe_outcomes(reaction.outcomes),
+        "set_up": [lightpath.id for lightpath in reaction.set_up],
+        "torn_down": [lightpath.id for lightpath in reaction.torn_down],
+    }
+
+
+def _describe_network_step(step: NetworkStep) -> View:
+    if isinstance(step, MaintenanceStep):
+        return {"type": "link.changed", "link": step.link.id, "maintenance": step.on}
+    if len(step.elements) > 1:
+        return ids_by_kind(step.elements)
+    [element] = step.elements
+    kind = "link" if isinstance(element, Link) else "node"
+    return {"type": f"{kind}.{'down' if step.down else 'up'}", kind: element.id}
+
+
+def describe_change(change: Change, revision: int) -> View:
+    """As an event."""
+    view: View
+    match change:
+        case Connected(connection, view=described):
+            return {
+                "type": "connection.created",
+                "revision": revision,
+                "connection_id": connection.id,
+                "connection": described or describe_connection(connection),
+            }
+        case Released(connection, torn_down, cause=cause):
+            return {
+                "type": "connection.released",
+                "revision": revision,
+                "connection_id": connection.id,
+                "cause": cause,
+                "torn_down": [lightpath.id for lightpath in torn_down],
+            }
+        case Confirmed() | Updated():
+            view = {
+                "type": "connection.confirmed",
+                "revision": revision,
+                "connection_id": change.connection.id,
+                "connection": describe_connection(change.connection),
+            }
+            if isinstance(change, Updated):
+                torn_down_ids = [lightpath.id for lightpath in change.step.torn_down]
+                view |= {"type": "connection.updated", "torn_down": torn_down_ids}
+            return view
+        case Rerouted(cause):
+            view = {"type": "connections.changed", "revision": revision, "cause": cause}
+            if step := change.network_step:
+                view |= _describe_network_step(step)
+            return view | describe_reaction(Reaction.to(change))
+        case Lit(lightpath, down):
+            return {
+                "type": "lightpath.lit",
+                "revision": revision,
+                "lightpath": describe_as_lit(lightpath, "down" if down else "up"),
+                "set_up": [lightpath.id],
+            }
+        case PutOut(lightpath):
+            return {"type": "lightpath.put_out", "revision": revision, "torn_down": [lightpath.id]}
+        case NetworkReplaced(below_margin=below_margin):
+            view = {"type": "network.replaced", "revision": revision}
+            return view | {"below_margin": below_margin} if below_margin else view
+
+
 def describe_link(network: Network, link: Link) -> View:
     return network.document.links[link.index].model_dump() | {
         "status": describe_status(link),
+        "maintenance": link.maintenance,
         "length_km": link.length_km,
         "directions": [
             {
                 "source": bundle.source.id,
                 "target": bundle.target.id,
-                "free_wavelengths": members(bundle.free),
+                "free_wavelengths": [] if bundle.down else members(bundle.unlit),
                 "channels": bundle.channels,
                 "free_channels": 0 if bundle.down else bundle.free_channels,
             }

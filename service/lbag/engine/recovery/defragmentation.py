@@ -23,7 +23,7 @@ def tidier_hops(network: Network, lightpath: Lightpath) -> tuple[Hop, ...] | Non
     route = [hop.bundle for hop in old]
     crosses_a_link_twice = len({bundle.link for bundle in route}) < len(route)
     can_light_another = route[0].source.usable_transmitters and route[-1].target.usable_receivers
-    if crosses_a_link_twice or lightpath.below_margin or not can_light_another:
+    if crosses_a_link_twice or lightpath.why_closed or not can_light_another:
         return None
     widths, common = {mode.width for mode in network.modes}, network.spectrum
     for bundle in route:

@@ -151,7 +151,7 @@ class _Mover:
             self._keep([self._work.swap(connection.on(backup, path))], "switched")
 
     def _must_move(self, connection: Connection, path: Path | None, must_go: _Test) -> bool:
-        return bool(path and must_go(path)) and _is_settled(connection) and self._has_room(1)
+        return bool(path and must_go(path)) and _may_move(connection) and self._has_room(1)
 
     def _better(self, id: str) -> None:
         connection = self._state.connections[id]
@@ -178,7 +178,8 @@ class _Mover:
             map(self._state.connections.__getitem__, lightpath.connections),
             key=lambda c: (-c.request.bandwidth, c.revision),
         )
-        if not riders or not all(self._is_movable(c) and _rides(c.path, lightpath) for c in riders):
+        can_leave = all(self._is_movable(c) and _rides(c.path, lightpath) for c in riders)
+        if lightpath.permanent or not (riders and can_leave):
             return
         off_it = frozenset[Risk]({("lightpath", lightpath.id)})
         is_thin = lightpath.free >= (1 - _THIN) * lightpath.capacity
@@ -189,7 +190,9 @@ class _Mover:
         """Onto other slots of the same route, with all that ride it."""
         riders = self._work.by_priority(lightpath.connections)
         is_pending_to_others = self._hold_until is not None and len(riders) > 1
-        if not riders or is_pending_to_others or not all(map(self._is_movable, riders)):
+        if lightpath.permanent or is_pending_to_others:
+            return
+        if not (riders and all(map(self._is_movable, riders))):
             return
         if self._hold_until is not None and not _rides(riders[0].path, lightpath):
             return
@@ -311,7 +314,8 @@ class _Mover:
 
     def _will_be_empty(self, lightpath: Lightpath) -> bool:
         riders = map(self._state.connections.__getitem__, lightpath.connections)
-        return not any(_rides(path, lightpath) for rider in riders for path in _to_be(rider))
+        is_ridden = any(_rides(path, lightpath) for rider in riders for path in _to_be(rider))
+        return not (is_ridden or lightpath.permanent)
 
     def _keep(self, moved: list[Connection], what: str | None = None) -> None:
         self._moves_left -= len(moved)
@@ -330,7 +334,7 @@ class _Mover:
         return has_room
 
     def _is_movable(self, connection: Connection) -> bool:
-        return _is_settled(connection) and connection.id not in self._moved
+        return _may_move(connection) and connection.id not in self._moved
 
 
 def _path_that_has_a_backup(router: Router) -> Path | None:
@@ -346,8 +350,8 @@ def _steps(path: Path) -> int:
     return sum(len(segment.hops) + 1 for segment in path.segments)
 
 
-def _is_settled(connection: Connection) -> bool:
-    return connection.state == "active" and connection.pending_path is None
+def _may_move(connection: Connection) -> bool:
+    return connection.state == "active" and not (connection.pending_path or connection.pinned)
 
 
 def _to_be(connection: Connection) -> list[Path]:

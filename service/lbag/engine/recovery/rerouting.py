@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from lbag.engine.changes import Outcome, Rerouted, StatusStep, Step
+from lbag.engine.changes import MaintenanceStep, Outcome, Rerouted, StatusStep, Step
 from lbag.engine.connection import Connection
 from lbag.engine.state import State
 from lbag.grooming.plain_request import DEFAULT_ALGORITHM
@@ -40,9 +40,16 @@ class Rerouting:
         self.change.steps.append(self.state.swap(after))
         return after
 
-    def set_status(self, element: Link | Node, down: bool) -> None:
-        self.state.network.set_status(element, down)
-        self.change.steps.append(StatusStep(element, down))
+    def set_status(self, elements: list[Link | Node], down: bool) -> list[Connection]:
+        """Gives the connections that have a path over them, oldest first."""
+        lightpaths = self.state.network.set_status(elements, down)
+        self.change.steps.append(StatusStep(elements, down))
+        riders = {id for lightpath in lightpaths for id in lightpath.connections}
+        return sorted(map(self.state.connections.__getitem__, riders), key=lambda c: c.revision)
+
+    def set_maintenance(self, link: Link, on: bool) -> None:
+        self.state.network.set_maintenance(link, on)
+        self.change.steps.append(MaintenanceStep(link, on))
 
     def report(self, connection: Connection, what: str) -> None:
         self.change.outcomes.append(Outcome(connection, what))

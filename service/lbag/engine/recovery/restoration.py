@@ -27,15 +27,28 @@ _STEPS_IN_VAIN_AT_A_TIME = 50_000
 log = logging.getLogger("lbag")
 
 
-def set_status(state: State, element: Link | Node, down: bool, dry_run: bool) -> Reaction:
+def set_status(
+    state: State, elements: Iterable[Link | Node], down: bool, dry_run: bool
+) -> Reaction:
     with rerouting(state, "failure" if down else "repair", dry_run=dry_run) as work:
-        if element.down != down:
-            hit = _take_out(work, element) if down else {}
-            work.set_status(element, down)
+        if changing := [element for element in elements if element.down != down]:
+            hit = {}
+            for before in work.set_status(changing, down):
+                if (after := before.as_the_outages_leave_it()) is not before:
+                    hit[work.swap(after).id] = before
             if not down:
-                state.waiting.cut_off.clear()
-                state.waiting.gave_up.clear()
+                state.waiting.forget_the_misses()
             _restore(work, state.waiting.ids - state.waiting.cut_off, hit, inf)
+    return Reaction.to(work.change)
+
+
+def set_maintenance(state: State, link: Link, on: bool, dry_run: bool) -> Reaction:
+    with rerouting(state, "maintenance", dry_run=dry_run) as work:
+        if link.maintenance != on:
+            work.set_maintenance(link, on)
+            if not on:
+                state.waiting.forget_the_misses()
+                _restore(work, set(state.waiting.ids), {}, inf)
     return Reaction.to(work.change)
 
 
@@ -68,27 +81,6 @@ def retry_after_release(state: State, gone: Connection, torn_down: list[Lightpat
     retry(state, None if torn_down else filter(may_gain, state.waiting.ids))
 
 
-def _take_out(work: Rerouting, element: Link | Node) -> dict[str, Connection]:
-    """Take every path over the element from its connection. Gives those as they were."""
-    network, connections = work.state.network, work.state.connections
-    links = {element} if isinstance(element, Link) else set(network.links_at[element.id])
-    dark = network.lightpaths_over(links)
-    riders = {id for lightpath in dark for id in lightpath.connections}
-    hit = sorted(map(connections.__getitem__, riders), key=lambda c: c.revision)
-    for connection in hit:
-        intact = [path for path in (connection.path, connection.backup) if _is_intact(path, dark)]
-        path, backup = (*intact, None, None)[:2]
-        if path is connection.path and _is_intact(connection.pending_path, dark):
-            work.swap(replace(connection, backup=backup))
-        else:
-            work.swap(connection.on(path, backup))
-    return {connection.id: connection for connection in hit}
-
-
-def _is_intact(path: Path | None, dark: set[Lightpath]) -> bool:
-    return path is not None and not any(segment.lightpath in dark for segment in path.both_ways)
-
-
 def _restore(work: Rerouting, ids: set[str], hit: dict[str, Connection], most_steps: float) -> None:
     """Traffic comes first, in order of priority, and backups only then."""
     connections, waiting = work.state.connections, work.state.waiting
@@ -119,12 +111,14 @@ def _report(work: Rerouting, before: dict[str, Connection]) -> None:
 
 
 def _outcome(before: Connection, after: Connection) -> str:
-    if after.path is None:
+    if after.state == "down":
         return "down"
-    if before.path is None:
+    if before.state == "down":
         return "restored"
     if after.path is not before.path:
         return "switched" if after.path is before.backup else "rerouted"
+    if after.backup_down != before.backup_down:
+        return "backup_lost" if after.backup_down else "backup_restored"
     if after.backup is before.backup:
         return "move_undone"
     return "new_backup" if after.backup else "backup_lost"

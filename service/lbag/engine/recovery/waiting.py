@@ -11,7 +11,7 @@ class Waiting:
 
     ids: set[str] = field(default_factory=set)
     cut_off: set[str] = field(default_factory=set)
-    """Freed resources cannot help these; only a repair or a new network can."""
+    """Freed resources cannot help these; only a link that opens, or a new network, can."""
     this_round: set[str] = field(default_factory=set)
     next_round: set[str] = field(default_factory=set)
     gave_up: Counter[str] = field(default_factory=Counter)
@@ -21,6 +21,11 @@ class Waiting:
         self.cut_off.discard(id)
         self.gave_up.pop(id, None)
         (self.ids.add if waits else self.ids.discard)(id)
+
+    def forget_the_misses(self) -> None:
+        """When a link opens."""
+        self.cut_off.clear()
+        self.gave_up.clear()
 
     def due(self) -> set[str]:
         self.this_round &= self.ids

@@ -172,18 +172,23 @@ class Diagnosis:
     def _no_route(self) -> Blocked:
         ends = [self.source, self.destination]
         near_side = self._reachable(self._linked)
-        cut = [b for b in self._cut(near_side) if b.down]
+        cut = [b for b in self._cut(near_side) if b.closed]
         if down := [node for node in ends if node.down]:
             return self._blocked("no_route", f"node {_listed(down)} is down", down)
         if not cut:
             return self._blocked("no_route", "no links lead there", ends)
         nodes, links = [b.target for b in cut if b.target.down], [b for b in cut if b.link.down]
         names = [node.id for node in nodes] + [bundle.link.id for bundle in links]
-        cause = f"no links that are up lead there; down: {listed(list(dict.fromkeys(names)))}"
-        return self._blocked("no_route", cause, nodes, links)
+        cause = "no links that are up lead there"
+        if in_maintenance := [bundle for bundle in cut if not bundle.down]:
+            ids = list(dict.fromkeys(bundle.link.id for bundle in in_maintenance))
+            cause = f"no links that take new traffic lead there; in maintenance: {listed(ids)}"
+        if names:
+            cause += f"; down: {listed(list(dict.fromkeys(names)))}"
+        return self._blocked("no_route", cause, nodes, links + in_maintenance)
 
     def _linked(self, node: int) -> list[int]:
-        return [b.target.index for b in self.network.bundles_from[node] if not b.down]
+        return [b.target.index for b in self.network.bundles_from[node] if not b.closed]
 
     def _not_full(self, node: int) -> list[int]:
         """The nodes one link with enough free, or one lightpath with room, away."""
@@ -201,7 +206,7 @@ class Diagnosis:
         return reached
 
     def _full_cut(self, near_side: set[int]) -> Blocked:
-        cut = [bundle for bundle in self._cut(near_side) if not bundle.down]
+        cut = [bundle for bundle in self._cut(near_side) if not bundle.closed]
         width = self.graph.modes[0].width
         cause = (
             f"no wavelength is free on {_links(cut)}"

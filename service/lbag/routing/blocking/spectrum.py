@@ -20,7 +20,7 @@ def if_side_by_side(bundle: Bundle, width: int) -> bool:
 
 
 def if_all_were_free(bundle: Bundle, width: int) -> bool:
-    return not bundle.down
+    return not bundle.closed
 
 
 def pretending(bundle: Bundle, graph: AuxiliaryGraph, fits: StartsIf) -> Bundle:
