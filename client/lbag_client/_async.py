@@ -171,6 +171,13 @@ class AsyncClient:
             for item in page.items:
                 yield item
 
+    async def history(
+        self, **filters: Unpack[_options.HistoryFilters]
+    ) -> AsyncIterator[models.Event]:
+        async for page in self._pages(_calls.history(filters)):
+            for item in page.items:
+                yield item
+
     async def events(self, after: int | None = None) -> AsyncIterator[models.Event]:
         stream = EventStream(after)
         while True:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from secrets import token_hex
 from types import NoneType
 from typing import Any, TypeVar
@@ -146,6 +147,16 @@ def next_page(call: Call[PageT], page: PageT) -> Call[PageT] | None:
     if page.next_cursor is None:
         return None
     return replace(call, query={**call.query, "cursor": page.next_cursor})
+
+
+def history(filters: Mapping[str, Any]) -> Call[replies.EventPage]:
+    # A time with no zone is local, as it is everywhere in Python.
+    times = {
+        name: (value if value.tzinfo else value.astimezone()).isoformat()
+        for name, value in filters.items()
+        if isinstance(value, datetime)
+    }
+    return first_page("history", {**filters, **times}, replies.EventPage)
 
 
 def state() -> Call[models.Snapshot]:

@@ -1,7 +1,8 @@
 """Keyword arguments of the clients' methods, each a field or a filter of the API."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from datetime import datetime
+from typing import Any, Literal, TypedDict
 
 from lbag_client.models import Constraints, Hop, PolicyName, Status
 from lbag_client.wire.requests import RoutingOptions
@@ -59,6 +60,15 @@ class LinkFilters(TypedDict, total=False):
 class NodeFilters(TypedDict, total=False):
     conversion: str | None
     status: Status | None
+
+
+class HistoryFilters(TypedDict, total=False):
+    since: datetime | str | None
+    until: datetime | str | None
+    connection: str | None
+    link: str | None
+    actor: str | None
+    order: Literal["oldest", "newest"] | None
 
 
 class GraphOptions(TypedDict, total=False):

@@ -181,6 +181,11 @@ class Client:
         for page in self._pages(_calls.first_page("nodes", filters, NodePage)):
             yield from page.items
 
+    def history(self, **filters: Unpack[_options.HistoryFilters]) -> Iterator[models.Event]:
+        """Past events, oldest first unless `order` is "newest". `until` is not included."""
+        for page in self._pages(_calls.history(filters)):
+            yield from page.items
+
     def events(self, after: int | None = None) -> Iterator[models.Event]:
         """Every change after a revision, or from when iteration starts.
 

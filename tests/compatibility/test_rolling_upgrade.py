@@ -1,6 +1,7 @@
 """An installed release and today's service, side by side on one PostgreSQL database."""
 
 import time
+from contextlib import ExitStack
 
 import pytest
 
@@ -8,7 +9,7 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.store.store import Store
 from lbag_client import Client
 from tests.support.postgres import on_path
-from tests.support.servers import is_ready, server_process, wait_until
+from tests.support.servers import is_ready, run_lbag, server_process, wait_until
 from tests.support.slow_line import slow_line
 from tests.support.stores import fill, huge_document, save, sql
 
@@ -32,35 +33,65 @@ def assert_stands_by(standby, active):
     ("old_path", "new_path"),
     [("public", "public"), ("staging,public", "staging,public"), ("public", "staging,public")],
 )
-def test_an_upgrade_and_its_rollback_have_one_active_instance(
+def test_an_upgrade_has_one_active_instance_and_a_standby_does_not_migrate(
     release, postgres, old_path, new_path
 ):
-    db = fill(postgres.new_database())
+    db = postgres.new_database()
+    with server_process("--db", db, command=release.command) as first:
+        ids = connect(first, "first")
     sql(db, "CREATE SCHEMA staging")
     with server_process("--db", on_path(db, old_path), command=release.command) as old:
-        ids = connect(old, "before")
+        wait_until(lambda: is_ready(old))
         with server_process("--db", on_path(db, new_path)) as new:
             assert_stands_by(new, old)
+            assert connect(old, "before") == ids | {"before"}
+            assert sql(db, "SELECT version_num FROM alembic_version") == [("0001",)]
             old.kill()
-            assert connect(new, "after") == ids | {"after"}
+            assert connect(new, "after") == ids | {"before", "after"}
+            with Client(new.url) as client:
+                told = [(event.connection_id, event.actor) for event in client.history()]
+            assert told == [("first", None), ("before", None), ("after", "anonymous")]
 
             with server_process("--db", on_path(db, old_path), command=release.command) as again:
                 assert_stands_by(again, new)
                 new.kill()
-                assert connect(again, "back") == ids | {"after", "back"}
+                while "newer schema" not in (line := again.stderr.readline()):
+                    assert line
+                assert not is_ready(again)
 
 
-def test_a_release_that_locks_another_schema_is_never_left_with_a_rival(release, postgres):
-    db = fill(postgres.new_database())
-    sql(db, "CREATE SCHEMA staging")
+def test_the_way_back_is_a_snapshot(release, postgres, tmp_path):
+    db, snapshot = fill(postgres.new_database()), tmp_path / "snapshot.json"
     with server_process("--db", db) as new:
-        ids = connect(new, "first")
-        with server_process("--db", on_path(db, "staging,public"), command=release.command) as old:
-            wait_until(lambda: is_ready(old) != is_ready(new), seconds=5)
-            active, standby = (old, new) if is_ready(old) else (new, old)
-            assert_stands_by(standby, active)
-            assert connect(active, "second") == ids | {"second"}
+        ids = connect(new, "after")
+        snapshot.write_text(run_lbag("state", "export", "--url", new.url).stdout)
+    back = postgres.new_database()
+
+    run_lbag("state", "restore", snapshot, "--db", back, command=release.command)
+
+    with server_process("--db", back, command=release.command) as old:
+        assert connect(old, "back") == ids | {"back"}
+
+
+def test_a_release_that_locks_another_schema_is_never_a_rival(release, postgres):
+    db = postgres.new_database()
+    with server_process("--db", db, command=release.command) as first:
+        ids = connect(first, "first")
+    sql(db, "CREATE SCHEMA staging")
+    astray = "--db", on_path(db, "staging,public")
+    with ExitStack() as stack:
+        old = stack.enter_context(server_process(*astray, command=release.command))
+        wait_until(lambda: is_ready(old))
+        new = stack.enter_context(server_process("--db", db))
+        assert_stands_by(new, old)
+        assert connect(old, "second") == ids | {"second"}
+        old.kill()
         assert connect(new, "third") == ids | {"second", "third"}
+
+        refused = run_lbag("serve", "--port", 0, *astray, command=release.command)
+
+        assert "newer schema" in refused.stderr
+        assert connect(new, "fourth") == ids | {"second", "third", "fourth"}
 
 
 def test_a_released_standby_lets_a_slow_load_finish(release, postgres):

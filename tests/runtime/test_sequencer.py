@@ -49,7 +49,7 @@ def test_no_answer_shows_a_change_before_it_is_stored(store, sequencer):
             await started(connect(sequencer, "b")),
         ]
         assert not any(answer.done() for answer in answers)
-        assert sequencer.history.after(0) == []
+        assert sequencer.recent.after(0) == []
         store.go.set()
         return await asyncio.gather(*answers, return_exceptions=True)
 
@@ -95,7 +95,7 @@ def test_a_write_that_failed_after_it_landed_is_found_by_a_retry(store, sequence
         with pytest.raises(StoreError):
             await connect(sequencer, "a")
         assert await connect(sequencer, "a") == "a"
-        assert sequencer.engine.revision == len(sequencer.history.after(0)) == 1
+        assert sequencer.engine.revision == len(sequencer.recent.after(0)) == 1
 
     asyncio.run(scenario())
 

@@ -68,7 +68,7 @@ def test_a_schema_of_ones_own_is_used_whatever_public_holds(db, name):
     )
     with Store(fill(on_path(db, f"{name},public"))) as store, Store(on_path(db, "pce")) as other:
         assert (len(store.load().connections), other.load()) == (100, None)
-    assert sql(db, f"SELECT version_num FROM {name}.alembic_version") == [("0001",)]
+    assert sql(db, f"SELECT version_num FROM {name}.alembic_version") == [("0002",)]
     assert sql(db, "SELECT version_num FROM public.alembic_version") == [("x",)]
 
 

@@ -80,20 +80,6 @@ def test_a_write_from_another_revision_is_fenced_out(filled):
         assert len(store.load().connections) == 100
 
 
-def test_old_events_leave_the_database(filled):
-    with Store(filled) as store:
-        engine = JournaledEngine.on(store.load())
-        for _ in range(4):
-            for _ in range(600):
-                engine.release(engine.connect(Request("Boulder", "Ithaca", 1)).id)
-            latest = save(store, engine, oldest_event=engine.revision - 1500)
-
-        kept = store.load_events()
-
-    assert 1500 <= len(kept) < 3500
-    assert kept[-1200:] == latest
-
-
 def test_a_newer_schema_is_refused(filled):
     sql(filled, "UPDATE alembic_version SET version_num = '9999'")
     assert_refused(filled, r"newer schema \('9999'\).*upgrade")

@@ -7,7 +7,7 @@ from pydantic import Field
 from lbag_client.wire.base import Reply, unless_used
 from lbag_client.wire.path import Path
 from lbag_client.wire.spectrum import Grid
-from lbag_client.wire.state import Connection, Lightpath, Link, Node
+from lbag_client.wire.state import Connection, Lightpath, Link, Node, Time
 
 
 class FieldError(Reply):
@@ -251,6 +251,11 @@ class Event(Reply):
     `link.down`, `link.up`, `link.changed`, `node.down`, `node.up`, `network.replaced`,
     or `resync`, which says that events were missed."""
     revision: int
+    time: Time | None = None
+    """When it was stored. A `resync`, and an event that release 0.1.0 stored, have none."""
+    actor: str | None = Field(default=None, examples=["alice"])
+    """With `time`: the name of the caller's token, `token` for the one with no name, `anonymous`
+    where none is needed, or `service` for what the service did by itself."""
     connection_id: str | None = None
     connection: Connection | None = None
     """As it is after the change, unless it was released."""
@@ -276,6 +281,12 @@ class Event(Reply):
     """With `connections`: the lightpaths that were set up for them."""
     call: str | None = None
     """The `Lbag-Call` header of the request that made the change, if it had one."""
+
+
+class EventPage(Page):
+    """Past events, in the order that was asked for."""
+
+    items: list[Event]
 
 
 class Health(Reply):

@@ -16,6 +16,7 @@ from lbag.api.routes import (
     events,
     graph,
     health,
+    history,
     lightpaths,
     links,
     network,
@@ -36,7 +37,7 @@ Any route can also give 405 `method_not_allowed`, or 500 `internal_error` for a 
 
 To make a retry safe, name the call in the header `Lbag-Call`, as the project's docs/api.md says.
 
-A service that was started with a token needs it, or the read-only one, as a bearer token.
+A service that was started with tokens needs one of them as a bearer token.
 """
 # Routes are tried in this order, so the busiest come first.
 _RESOURCES = (
@@ -50,6 +51,7 @@ _RESOURCES = (
     network,
     state,
     events,
+    history,
     graph,
     health,
     console,

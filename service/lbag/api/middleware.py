@@ -1,4 +1,4 @@
-"""What happens around every request: its id, the access check, and its count and log line."""
+"""What happens around every request: its id, its actor, and its count and log line."""
 
 import logging
 import re
@@ -12,6 +12,7 @@ from lbag.api.access import Access
 from lbag.api.problems import Refusal, problem, problem_reply
 from lbag.runtime.logs import request_id
 from lbag.runtime.metrics import Metrics
+from lbag.runtime.sequencer import actor
 
 _CALLERS_ID = re.compile(rb"[\w.:-]{1,100}")
 
@@ -46,7 +47,7 @@ class Middleware:
 
         app = self._app
         try:
-            self._access.check(scope["method"], scope["path"], headers)
+            actor.set(self._access.check(scope["method"], scope["path"], headers))
         except Refusal as refusal:
             app = problem_reply(problem(refusal.code, str(refusal)))
         return await app(scope, receive, send_with_id)

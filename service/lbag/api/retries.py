@@ -64,7 +64,7 @@ def done_once(replay: Replay) -> Callable[[Endpoint], Endpoint]:
             if sequencer.fault:  # Wait to learn whether the write that failed was stored after all.
                 await sequencer.read(lambda _: None)
             reply = replayed(request, name, arguments)
-            certain = reply is not None or sequencer.history.oldest <= after + 1
+            certain = reply is not None or sequencer.recent.oldest <= after + 1
             try:
                 reply = reply or await endpoint(request, **arguments)
             except (NotActive, StoreError):
@@ -73,12 +73,12 @@ def done_once(replay: Replay) -> Callable[[Endpoint], Endpoint]:
                 reply = problem_reply(problem_of(error))
                 certain |= isinstance(error, NotFound) and not _has_ended(sequencer, arguments)
             # If this try has changed something, then no earlier one had.
-            if certain or sequencer.history.of_call(name):
+            if certain or sequencer.recent.of_call(name):
                 reply.headers["Lbag-Certain"] = "true"
             return reply
 
         def replayed(request: Request, name: str, arguments: View) -> Response | None:
-            lines = service_of(request).sequencer.history.of_call(name)
+            lines = service_of(request).sequencer.recent.of_call(name)
             events = [orjson.loads(line.partition(b" ")[2]) for line in lines]
             return replay(events, request, **arguments) if events else None
 

@@ -102,7 +102,7 @@ class Server(uvicorn.Server):
     async def _end_streams(self) -> None:
         while True:
             if self._service.active:
-                self._service.active.history.close()
+                self._service.active.recent.close()
             unread = {
                 c.transport: c.transport.get_write_buffer_size()
                 for c in self.server_state.connections
@@ -138,7 +138,9 @@ def _bound_socket(listening: Listening, access: Access) -> socket.socket:
             host, port, type=socket.SOCK_STREAM
         )[0]
         if not (
-            ip_address(address[0]).is_loopback or access.token or listening.allow_unauthenticated
+            ip_address(address[0]).is_loopback
+            or access.needs_a_token
+            or listening.allow_unauthenticated
         ):
             raise InvalidInput(
                 "--host",

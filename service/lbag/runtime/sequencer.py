@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from contextvars import Context, ContextVar
 from dataclasses import dataclass, field
-from typing import TypeAlias, TypeVar
+from typing import Concatenate, ParamSpec, TypeAlias, TypeVar
 
 from lbag.engine.changes import Change
 from lbag.engine.journaled import JournaledEngine
@@ -17,19 +17,25 @@ from lbag.engine.state import State
 from lbag.errors import LbagError
 from lbag.runtime.catalog import Catalog
 from lbag.runtime.copies import Copies
-from lbag.runtime.event_history import EventHistory
+from lbag.runtime.recent_events import MOST_BYTES, RecentEvents
 from lbag.store.errors import StoreError
+from lbag.store.history.actors import ANONYMOUS
+from lbag.store.history.log import EventLog
+from lbag.store.history.retention import Retention
 from lbag.store.rows import Delta
 from lbag.store.store import Store
 
 _TICK_SECONDS = 0.05
 _PROBE_SECONDS = 0.5
 
+P = ParamSpec("P")
 T = TypeVar("T")
 Operation: TypeAlias = Callable[[JournaledEngine], T]
 
 call_name: ContextVar[str | None] = ContextVar("call_name", default=None)
 """If a front end sets it, the events of its operations carry it."""
+actor: ContextVar[str] = ContextVar("actor", default=ANONYMOUS)
+"""Who is asking. A front end sets it before its operations, and their events carry it."""
 
 log = logging.getLogger("lbag")
 
@@ -65,12 +71,14 @@ class Sequencer:
         self,
         store: Store,
         state: State,
-        history: EventHistory,
+        recent: RecentEvents,
+        retention: Retention,
         clock: Callable[[], float],
         note_commit_seconds: Callable[[float], None],
         own_code: OwnCode,
     ) -> None:
-        self.history = history
+        self.recent = recent
+        self.retention = retention
         self.clock = clock
         self._note_commit_seconds = note_commit_seconds
         self.engine = JournaledEngine.on(state)
@@ -80,6 +88,7 @@ class Sequencer:
         self._store = store
         self._disk = ThreadPoolExecutor(1, thread_name_prefix="lbag-store")
         self._turn = asyncio.Lock()
+        self._log_turn = asyncio.Lock()
         self._stale = False  # Memory is ahead of the store, and has yet to be loaded again.
         self._retired = False
         self._filling: _Group | None = None
@@ -95,7 +104,7 @@ class Sequencer:
             yield
         finally:
             timer.cancel()
-            self.history.close()
+            self.recent.close()
             async with self._turn:  # An operation may still be running in its thread.
                 self._retired = True
             if self._writer:
@@ -164,6 +173,14 @@ class Sequencer:
             lambda engine: operation(engine, arrived_at), slow=slow, frees=frees
         )
 
+    async def read_log(
+        self, read: Callable[Concatenate[EventLog, P], T], *arguments: P.args, **options: P.kwargs
+    ) -> T:
+        """One short read of the stored events. A commit never waits for more than one of these."""
+        async with self._log_turn:
+            self.check_active()
+            return await self._on_disk(lambda: read(self._store.log, *arguments, **options))
+
     def _run(self, operation: Operation[T], changes: list[Change]) -> T:
         """What it did is added to `changes`, even if it raises."""
         try:
@@ -186,7 +203,7 @@ class Sequencer:
         if changes:
             if self._filling is None:
                 self._filling = self._newest = _Group()
-            self._filling.delta.add(changes, self.engine.state, call_name.get())
+            self._filling.delta.add(changes, self.engine.state, actor.get(), call_name.get())
             if self._writer is None:  # It writes for many requests, so it takes no one's id.
                 self._writer = asyncio.create_task(self._write_groups(), context=Context())
         return self._newest
@@ -194,15 +211,18 @@ class Sequencer:
     async def _write_groups(self) -> None:
         while group := self._filling:
             self._filling = None
+            group.delta.time = self.clock()
             started = time.perf_counter()
             try:
-                events = await self._on_disk(self._store.write, group.delta, self.history.oldest)
+                events = await self._on_disk(
+                    self._store.write, group.delta, self.recent.oldest, self.retention
+                )
             except Exception as error:
                 await self._roll_back(group, error)
             else:
                 self._note_commit_seconds(time.perf_counter() - started)
                 self._note_fault(None)
-                self.history.extend(events)
+                self.recent.extend(events)
                 if self._newest is group:
                     self._newest = None
                 group.settled.set()
@@ -221,14 +241,16 @@ class Sequencer:
     async def _reload(self) -> None:
         try:
             state = await self._on_disk(self._store.load)
-            events = await self._on_disk(self._store.load_events)
+            events = await self._on_disk(
+                self._store.load_events, self.recent.most_events, MOST_BYTES
+            )
         except Exception as error:
             self._note_fault(error)
             return
         if state:
             self.engine, self._stale = JournaledEngine.on(state), False
             self.catalog = Catalog(state)
-            self.history.start_again(state.revision, events)
+            self.recent.start_again(state.revision, events)
 
     async def _keep_time(self) -> None:
         while True:

@@ -8,9 +8,10 @@ from lbag.engine.defaults import Defaults
 from lbag.engine.state import State
 from lbag.grooming.searches import Exact
 from lbag.routing.request import is_plain
-from lbag.runtime.event_history import DEFAULT_MOST_EVENTS, EventHistory
 from lbag.runtime.metrics import Metrics
+from lbag.runtime.recent_events import DEFAULT_MOST_EVENTS, MOST_BYTES, RecentEvents
 from lbag.runtime.sequencer import NotActive, Sequencer
+from lbag.store.history.retention import Retention
 from lbag.store.store import Store
 from lbag_client.wire.requests import Traffic
 
@@ -23,6 +24,7 @@ _QUICK_LAYERED_NODES = 50_000
 class Service:
     defaults: Defaults = field(default_factory=Defaults)
     event_history: int = DEFAULT_MOST_EVENTS
+    retention: Retention = field(default_factory=Retention)
     clock: Callable[[], float] = time.time
     metrics: Metrics = field(default_factory=Metrics)
     active: Sequencer | None = None
@@ -36,10 +38,17 @@ class Service:
         return self.active
 
     def new_sequencer(self, store: Store, state: State) -> Sequencer:
-        history = EventHistory(state.revision, store.load_events(), self.event_history)
+        lines = store.load_events(self.event_history, MOST_BYTES)
+        recent = RecentEvents(state.revision, lines, self.event_history)
         note_commit_seconds = self.metrics.commit_seconds.observe
         return Sequencer(
-            store, state, history, self.clock, note_commit_seconds, self.defaults.own_code
+            store,
+            state,
+            recent,
+            self.retention,
+            self.clock,
+            note_commit_seconds,
+            self.defaults.own_code,
         )
 
     def may_take_long(self, asked: Traffic, sequencer: Sequencer) -> bool:

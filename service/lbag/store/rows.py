@@ -22,10 +22,10 @@ from lbag.engine.connection import Connection
 from lbag.engine.own_code import OwnCode
 from lbag.engine.records.requests import describe_request, request_from
 from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, path_record
-from lbag.engine.records.views import as_json, describe_change
 from lbag.engine.state import State
 from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
+from lbag.store.history.actors import ANONYMOUS
 from lbag_client.models import NetworkDocument
 
 _OUTAGE_KINDS = ("link", "node", "maintenance")
@@ -39,8 +39,10 @@ class Delta:
     next_lightpath: int = 1
     oldest_ended_at: float | None = None
     changes: list[Change] = field(default_factory=list)
-    calls: list[str | None] = field(default_factory=list)
-    """For each change, the name that a caller gave to the call that made it."""
+    callers: list[tuple[str, str | None]] = field(default_factory=list)
+    """For each change, its actor, and the name that was given to the call that made it."""
+    time: float = 0.0
+    """When it is stored, which is the time of all its events."""
     document: NetworkDocument | None = None
     outages: Outages | None = None
     new_lightpaths: dict[int, Lightpath] = field(default_factory=dict)
@@ -61,10 +63,16 @@ class Delta:
         delta.add([], state)
         return delta
 
-    def add(self, changes: Sequence[Change], state: State, call: str | None = None) -> None:
+    def add(
+        self,
+        changes: Sequence[Change],
+        state: State,
+        actor: str = ANONYMOUS,
+        call: str | None = None,
+    ) -> None:
         """Fold in the changes that led to `state`."""
         self.changes += changes
-        self.calls += [call] * len(changes)
+        self.callers += [(actor, call)] * len(changes)
         for change in changes:
             if isinstance(change, Connected):
                 self._put(change.connection, change.set_up)
@@ -121,18 +129,6 @@ def outages_from(rows: Iterable[tuple[str, str]]) -> Outages:
     for kind, id in rows:
         ids[kind].append(id)
     return Outages(*ids.values())
-
-
-def event_lines(delta: Delta) -> list[bytes]:
-    """For each change, its event's type, a space, and its JSON."""
-    lines = []
-    first = delta.revision - len(delta.changes) + 1
-    for revision, (change, call) in enumerate(zip(delta.changes, delta.calls, strict=True), first):
-        event = describe_change(change, revision)
-        if call:
-            event["call"] = call  # Last, where `EventHistory` finds it without parsing.
-        lines.append(b"%b %b" % (event["type"].encode(), as_json(event)))
-    return lines
 
 
 def lightpath_row(lightpath: Lightpath) -> tuple[int, str]:

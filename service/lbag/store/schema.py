@@ -1,6 +1,6 @@
 """The tables, as the latest migration leaves them. A test holds the two to each other."""
 
-from sqlalchemy import BigInteger, Column, Double, Integer, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text
 
 # SQLite's INTEGER has 64 bits, and only under that name does a key become the row id.
 _Key = BigInteger().with_variant(Integer, "sqlite")
@@ -16,6 +16,7 @@ counters = Table(
     Column("next_lightpath", BigInteger, nullable=False),
     Column("owner", Text, nullable=False),  # Who may write: whoever opened the database last.
     Column("padding", Text, nullable=False),  # Filled and emptied to see if the disk has room.
+    Column("indexed_blocks", BigInteger, nullable=False, server_default="0"),  # In `event_index`.
 )
 
 lightpaths = Table(
@@ -47,10 +48,26 @@ ended_ids = Table(
     Column("ended_at", Double, nullable=False, index=True),
 )
 
-# A row holds a run of events, one a line, up to and including its revision.
+# A row holds a run of events, one a line, up to and including its revision. In the rows that
+# release 0.1.0 stored, the columns after `lines` have their defaults.
 events = Table(
     "events",
     metadata,
     Column("revision", _Key, primary_key=True, autoincrement=False),
     Column("lines", Text, nullable=False),
+    Column("time_us", BigInteger, nullable=False, server_default="0"),  # Since 1970, in UTC.
+    Column("bytes", BigInteger, nullable=False, server_default="0"),
+    Column("total_bytes", BigInteger, nullable=False, server_default="0"),  # Of all rows so far.
+    Column("subjects", Text),
+    Index("ix_events_time", "time_us", "revision"),
+)
+
+# A row lists the revisions, within one block of them, of the events about one subject.
+event_index = Table(
+    "event_index",
+    metadata,
+    Column("key", BigInteger, primary_key=True),
+    Column("block", BigInteger, primary_key=True),
+    Column("revisions", Text, nullable=False),
+    sqlite_with_rowid=False,
 )

@@ -18,6 +18,8 @@ from lbag.errors import InvalidInput
 from lbag.store import migrate, rows
 from lbag.store.backend import damaged
 from lbag.store.errors import StoreError
+from lbag.store.history.log import EventLog
+from lbag.store.history.retention import Retention
 from lbag.store.lease import Lease
 from lbag.store.locations import backend_for
 from lbag.store.rows import Delta
@@ -25,7 +27,6 @@ from lbag.store.schema import (
     connections,
     counters,
     ended_ids,
-    events,
     lightpaths,
     network,
     outages,
@@ -34,7 +35,6 @@ from lbag_client.models import NetworkDocument
 
 _PROBE_BYTES = 64 << 10
 _PRUNE_EVERY_SECONDS = 1.0
-_EVENTS_IN_A_ROW = 1_000
 
 # The fence. In the same transaction as the changes, it lets in only the owner's next revisions.
 _ADVANCE = (
@@ -53,13 +53,14 @@ class Store:
         self._me = token_hex(8)
         self._is_owner = False
         self._revision = 0
-        self._ids_pruned_to, self._events_pruned_to = 0.0, 0
+        self._ids_pruned_to = 0.0
         self._in_use = RLock()
         self._lease = Lease(backend.lease_seconds)
         with self._explained():
             self._db = backend.connect()
         self.name = backend.name
         self._tables = backend.tables(self._db, self._lease)
+        self.log = EventLog(self._db, self._tables, self._transaction)
         try:
             with self._transaction():
                 migrate.upgrade(self._db, self.name)
@@ -103,7 +104,8 @@ class Store:
         if not (counted or documents or lit or carried):
             return None
         try:
-            [(revision, next_lightpath, owner, _)], [(document,)] = counted, documents
+            [(revision, next_lightpath, owner, *_)], [(document,)] = counted, documents
+            self.log.load(revision)
             saved = StateRecord(
                 NetworkDocument.model_validate_json(document),
                 rows.outages_from((kind, id) for kind, id in down),
@@ -121,11 +123,9 @@ class Store:
             self._me = owner  # The file's lock never passes on, and opening it must need no room.
         return state
 
-    def load_events(self) -> list[bytes]:
-        """The kept events as `rows.event_lines` gave them, up to the stored revision."""
-        with self._transaction():
-            runs = self._tables.read(events, "revision")
-        return [line for _, run in runs for line in run.encode().split(b"\n")]
+    def load_events(self, most_events: int = 2**62, most_bytes: int = 2**62) -> list[bytes]:
+        """The latest events as `write` gave them, up to the loaded revision."""
+        return self.log.latest(most_events, most_bytes)
 
     def create(self, state: State) -> None:
         """Fill an empty database."""
@@ -133,16 +133,21 @@ class Store:
             tables = (counters, network, lightpaths, connections)
             if any(self._db.scalar(select(table.select().exists())) for table in tables):
                 raise StoreError(f"{self.name} is not empty, and was left as it is")
-            self._tables.insert(counters, [(state.revision, state.next_lightpath, self._me, "")])
+            counted = state.revision, state.next_lightpath, self._me, "", 0
+            self._tables.insert(counters, [counted])
             self._apply(Delta.from_nothing_to(state))
+        self.log.load(state.revision)
         self._revision, self._is_owner = state.revision, True
 
-    def write(self, delta: Delta, oldest_event: int = 0) -> list[bytes]:
+    def write(
+        self, delta: Delta, oldest_event: int = 0, retention: Retention | None = None
+    ) -> list[bytes]:
         """Store the changes since the last load or write, and give their events.
 
-        They are on disk when this returns. Events before the revision `oldest_event` may go.
+        They are on disk when this returns. Events before the revision `oldest_event` go when the
+        retention says so.
         """
-        lines = rows.event_lines(delta)
+        events = self.log.describe(delta)
         self._backend.before_writing()
         with self._transaction():
             fence = {"stored": self._revision, "me": self._me}
@@ -150,9 +155,10 @@ class Store:
             if self._db.execute(_ADVANCE, values).rowcount != 1:
                 raise self._no_longer_ours()
             self._apply(delta)
-            self._append_events(lines, oldest_event)
+            appended = self.log.append(events, retention or Retention(), oldest_event)
+        self.log.committed(appended)
         self._revision = delta.revision
-        return lines
+        return events.lines
 
     def probe(self) -> None:
         """Raise `StoreError` unless there is room to write again."""
@@ -187,16 +193,6 @@ class Store:
         if oldest is not None and oldest > self._ids_pruned_to + _PRUNE_EVERY_SECONDS:
             self._db.execute(ended_ids.delete().where(ended_ids.c.ended_at < oldest))
             self._ids_pruned_to = oldest
-
-    def _append_events(self, lines: list[bytes], oldest: int) -> None:
-        runs = []
-        for start in range(0, len(lines), _EVENTS_IN_A_ROW):
-            run = lines[start : start + _EVENTS_IN_A_ROW]
-            runs.append((self._revision + start + len(run), b"\n".join(run).decode()))
-        self._tables.insert(events, runs)
-        if oldest >= self._events_pruned_to + _EVENTS_IN_A_ROW:
-            self._db.execute(events.delete().where(events.c.revision < oldest))
-            self._events_pruned_to = oldest
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:

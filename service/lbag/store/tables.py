@@ -26,8 +26,17 @@ class Tables:
             for key in table.primary_key
         }
 
-    def read(self, table: Table, order: str | None = None) -> Sequence[Row]:
-        return self._db.execute(table.select().order_by(order)).all()
+    def read(
+        self,
+        table: Table,
+        order: str | None = None,
+        *,
+        where: str = "1 = 1",
+        columns: Sequence[str] = (),
+    ) -> Sequence[Row]:
+        """`where` is SQL, so it must hold no text of a user's. By default, every column."""
+        query = f"SELECT {', '.join(columns or table.columns.keys())} FROM {table} WHERE {where}"
+        return self._db.exec_driver_sql(f"{query} ORDER BY {order}" if order else query).all()
 
     def insert(self, table: Table, rows: Iterable[Row]) -> None:
         """Takes the rows as it goes, so that making many leaves no long silence."""

@@ -128,7 +128,7 @@ def test_a_hold_or_duration_starts_when_its_call_is_done(db, clock, monkeypatch,
                 ]
                 expected = {"move_expires_at": 10}
             assert {name: seconds_left(shown[name], clock) for name in expected} == expected
-            events = b"".join(sequencer.history.after(1)).decode()
+            events = b"".join(sequencer.recent.after(1)).decode()
             assert all(shown[name] in events for name in expected)
 
             for seconds, is_unchanged in ((9, True), (1, False)):

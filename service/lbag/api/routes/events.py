@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from lbag.api.dispatch import new_router, service_of
-from lbag.runtime.event_history import EventHistory
+from lbag.runtime.recent_events import RecentEvents
 from lbag_client.models import Event
 from lbag_client.wire.base import Strict
 
@@ -48,24 +48,24 @@ async def follow_events(
     A reader that has missed events which are no longer kept gets `resync`. It should then take
     `/v1/state`, and skip the events up to that snapshot's revision.
     """
-    history = service_of(request).sequencer.history
+    recent = service_of(request).sequencer.recent
     after = int(last_event_id) if last_event_id else query.after
-    after = history.newest if after is None else after
+    after = recent.newest if after is None else after
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no", "Lbag-After": str(after)}
-    return _EventStream(_frames(history, after), headers=headers)
+    return _EventStream(_frames(recent, after), headers=headers)
 
 
-async def _frames(history: EventHistory, revision: int) -> AsyncIterator[bytes]:
+async def _frames(recent: RecentEvents, revision: int) -> AsyncIterator[bytes]:
     # With no data this is no event, but a browser notes the id and gives it when it reconnects.
     yield b"id: %d\n\n" % revision
-    while not history.closed:
-        lines = history.after(revision)
+    while not recent.closed:
+        lines = recent.after(revision)
         if lines is None:
-            revision, lines = history.newest - 1, [_RESYNC % history.newest]
+            revision, lines = recent.newest - 1, [_RESYNC % recent.newest]
         numbered = enumerate(lines, revision + 1)
         yield b"".join(_FRAME % (id, *line.split(b" ", 1)) for id, line in numbered) or b":\n\n"
         revision += len(lines)
         await asyncio.sleep(0)  # A reader that is catching up must let the others in.
         with suppress(TimeoutError):
             async with asyncio.timeout(_QUIET_SECONDS):
-                await history.wait_beyond(revision)
+                await recent.wait_beyond(revision)

@@ -20,16 +20,20 @@ from lbag.cli.options.routing import (
     built_in_or_own,
 )
 from lbag.engine.defaults import Defaults
+from lbag.errors import InvalidInput
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import log_notes
 from lbag.grooming.plain_request import DEFAULT_POLICY
 from lbag.grooming.policies import LR
-from lbag.runtime.event_history import DEFAULT_MOST_EVENTS
+from lbag.runtime.recent_events import DEFAULT_MOST_EVENTS
+from lbag.store.history.retention import Retention
 from lbag_client.models import AlgorithmName, AssignmentName, PolicyName
 from lbag_client.wire.requests import MAX_K
 
 _DEFAULTS = "Defaults, for requests that leave these out"
 _ACCESS = "Access"
+_HISTORY = "History"
+_MOST_HISTORY_DAYS = 36_500
 _LINK_VARIABLE = re.compile(r"LBAG_\w*PORT=(tcp|udp|sctp)://\S+:[0-9]+")
 
 commands = Typer()
@@ -92,6 +96,16 @@ def serve(
             rich_help_panel=_ACCESS,
         ),
     ] = None,
+    tokens: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Tokens with names, which the history shows. Each line has a name, "
+            "read-only or read-write, and a secret.",
+            readable=False,  # Typer's own check would quote the value.
+            rich_help_panel=_ACCESS,
+        ),
+    ] = None,
     allow_unauthenticated: Annotated[
         bool,
         Option(
@@ -132,6 +146,18 @@ def serve(
     event_history: Annotated[
         int, Option(min=1, help="How many recent events to keep for clients that reconnect.")
     ] = DEFAULT_MOST_EVENTS,
+    history_days: Annotated[
+        float, Option(help="For how long an event stays in the history.", rich_help_panel=_HISTORY)
+    ] = Retention.days,
+    history_mib: Annotated[
+        int,
+        Option(
+            min=1,
+            max=1 << 30,
+            help="How many MiB of events the history may hold. The oldest go first.",
+            rich_help_panel=_HISTORY,
+        ),
+    ] = Retention.mib,
     log_format: Annotated[
         Literal["text", "json"], Option(help="Write the log as text, or as lines of JSON.")
     ] = "text",
@@ -143,9 +169,13 @@ def serve(
     from lbag.api import server
     from lbag.api.access import Access
     from lbag.api.public_url import PublicUrl
+    from lbag.api.tokens import read_tokens
     from lbag.runtime import logs
     from lbag.runtime.service import Service
 
+    if not 0 < history_days <= _MOST_HISTORY_DAYS:
+        raise InvalidInput("--history-days", f"must be above 0, and at most {_MOST_HISTORY_DAYS}")
+    named_tokens = read_tokens(tokens) if tokens else []
     as_json = log_format == "json"
     logs.configure(as_json=as_json, each_request=as_json if access_log is None else access_log)
     document = None
@@ -160,9 +190,10 @@ def serve(
     )
     code.share_with_workers()
     hosts = [name.lower() for name in (host, *(allow_host or ()))]
+    public = PublicUrl.parse(public_url) if public_url else None
     server.serve(
-        Service(defaults, event_history),
-        Access(token, read_token, hosts, PublicUrl.parse(public_url) if public_url else None),
+        Service(defaults, event_history, Retention(history_days, history_mib)),
+        Access(token, read_token, hosts, public, named_tokens),
         server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
         db,
         document,

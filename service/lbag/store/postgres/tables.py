@@ -21,7 +21,8 @@ _BYTES_AROUND_A_VALUE = 24
 # A table as a whole could be over the 1 GB that one value may have.
 _PIECES_OF_A_TABLE = f"""
     WITH arrays AS (
-        SELECT {{order}} AS place, json_build_array({{columns}})::text AS row FROM {{table}}
+        SELECT {{order}} AS place, json_build_array({{columns}})::text AS row
+        FROM {{table}} WHERE {{where}}
     ), measured AS (
         SELECT row, sum(octet_length(row)) OVER (ORDER BY place ROWS UNBOUNDED PRECEDING) AS ends
         FROM arrays
@@ -47,10 +48,16 @@ class TablesInPieces(Tables):
         super().__init__(db, lease)
         self._encoding = encoding
 
-    def read(self, table: Table, order: str | None = None) -> Sequence[Row]:
-        query = _PIECES_OF_A_TABLE.format(
-            table=table.name, columns=", ".join(table.columns.keys()), order=order or "0"
-        )
+    def read(
+        self,
+        table: Table,
+        order: str | None = None,
+        *,
+        where: str = "1 = 1",
+        columns: Sequence[str] = (),
+    ) -> Sequence[Row]:
+        names = ", ".join(columns or table.columns.keys())
+        query = _PIECES_OF_A_TABLE.format(table=table, columns=names, where=where, order=order or 0)
         driver: Any = self._db.connection.driver_connection
         pieces = []
         with driver.cursor("pieces", binary=True) as cursor:  # As text, bytes would double.

@@ -4,16 +4,16 @@ import asyncio
 from collections.abc import Sequence
 
 DEFAULT_MOST_EVENTS = 50_000
-_MOST_BYTES = 32 << 20
+MOST_BYTES = 32 << 20
 _CHUNK_BYTES = 64 << 10
 
 
-class EventHistory:
+class RecentEvents:
     """Only what is on disk. A reader is just a revision, so a slow one costs nothing here."""
 
     def __init__(self, revision: int, lines: Sequence[bytes], most_events: int) -> None:
         self.closed = False
-        self._most_events = most_events
+        self.most_events = most_events
         self._grown = asyncio.Event()
         self.start_again(revision, lines)
 
@@ -29,7 +29,7 @@ class EventHistory:
         self._lines.update(enumerate(lines, self.newest + 1))
         self.newest += len(lines)
         self._bytes += sum(map(len, lines))
-        while len(self._lines) > self._most_events or self._bytes > _MOST_BYTES:
+        while len(self._lines) > self.most_events or self._bytes > MOST_BYTES:
             self._bytes -= len(self._lines.pop(self.oldest))
             self.oldest += 1
         self._wake_readers()
