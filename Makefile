@@ -49,6 +49,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.busy_writer
 	$(BIN)/python -m benchmarks.takeover
 	$(BIN)/python -m benchmarks.files
+	$(BIN)/python -m benchmarks.circuits
 
 constraints: $(BIN)/python
 	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"

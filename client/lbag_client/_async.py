@@ -99,6 +99,16 @@ class AsyncClient:
     ) -> models.BatchResult:
         return await self._send(_calls.batch(operations, atomic))
 
+    async def import_circuits(
+        self,
+        circuits: Iterable[models.Circuit | Mapping[str, Any]],
+        *,
+        replace: bool = False,
+        dry_run: bool = False,
+    ) -> models.ImportResult:
+        """Put circuits on record as they are, all or none. A `Conflict` has `problem.faults`."""
+        return await self._send(_calls.import_circuits(circuits, replace, dry_run))
+
     async def set_link_status(
         self, id: str, status: models.Status, *, dry_run: bool = False
     ) -> models.Reaction:

@@ -103,6 +103,14 @@ def batch(
     )
 
 
+def import_circuits(
+    circuits: Iterable[models.Circuit | Mapping[str, Any]], replace: bool, dry_run: bool
+) -> Call[models.ImportResult]:
+    body = {"circuits": list(circuits), "replace": replace, "dry_run": dry_run}
+    changes = None if dry_run else "the connections"
+    return Call("POST", "/v1/circuits/import", models.ImportResult, body, changes=changes)
+
+
 def change(collection: str, id: str, **fields: object) -> Call[models.Reaction]:
     changes = None if fields.get("dry_run") else f"{_named(collection, id)} and its connections"
     return Call(

@@ -111,6 +111,16 @@ class Client:
         """Connects and releases in order. It is not sent again once it may have arrived."""
         return self._send(_calls.batch(operations, atomic))
 
+    def import_circuits(
+        self,
+        circuits: Iterable[models.Circuit | Mapping[str, Any]],
+        *,
+        replace: bool = False,
+        dry_run: bool = False,
+    ) -> models.ImportResult:
+        """Put circuits on record as they are, all or none. A `Conflict` has `problem.faults`."""
+        return self._send(_calls.import_circuits(circuits, replace, dry_run))
+
     def set_link_status(
         self, id: str, status: models.Status, *, dry_run: bool = False
     ) -> models.Reaction:

@@ -1,6 +1,13 @@
 """The requests, replies and documents of the REST API, as pydantic models."""
 
 from lbag_client.wire.changes import Operation, Status
+from lbag_client.wire.circuits import (
+    Circuit,
+    CircuitHop,
+    CircuitRemark,
+    CircuitSegment,
+    ImportResult,
+)
 from lbag_client.wire.network import Conversion, LinkSpec, NetworkDocument, NodeSpec
 from lbag_client.wire.path import Hop, OneWayPath, Path, Segment
 from lbag_client.wire.quality import LinkQuality, NetworkQuality, Penalties
@@ -39,6 +46,10 @@ __all__ = [
     "AlgorithmName",
     "AssignmentName",
     "BatchResult",
+    "Circuit",
+    "CircuitHop",
+    "CircuitRemark",
+    "CircuitSegment",
     "ComputedPath",
     "Connection",
     "ConnectionRequest",
@@ -54,6 +65,7 @@ __all__ = [
     "GraphNode",
     "Grid",
     "Hop",
+    "ImportResult",
     "Lightpath",
     "Link",
     "LinkQuality",

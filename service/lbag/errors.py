@@ -169,6 +169,20 @@ class CannotPin(LbagError):
     code = "cannot_pin"
 
 
+class CircuitsRefused(LbagError):
+    """Some circuits of an import are wrong, or clash with each other or with what is on record."""
+
+    code = "circuits_refused"
+
+    def __init__(self, faults: Sequence[dict[str, Any]]) -> None:
+        first, more = faults[0], f" (and {len(faults) - 1:,} more in faults)" * bool(faults[1:])
+        super().__init__(f"circuits[{first['index']}]: {first['message']}{more}")
+        self.faults = list(faults)
+
+    def facts(self) -> dict[str, Any]:
+        return {"faults": self.faults}
+
+
 class MissingExtra(LbagError):
     """An optional dependency is not installed."""
 

@@ -35,6 +35,7 @@ def test_the_request_examples_work(http):
     for method, path, schema in [
         ("POST", "/v1/paths", "PathRequest"),
         ("POST", "/v1/batch", "BatchRequest"),
+        ("POST", "/v1/circuits/import", "ImportRequest"),
         ("PUT", "/v1/network", "NetworkDocument"),
         ("POST", "/v1/connections", "ConnectionRequest"),
     ]:

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from lbag_client.wire.base import Reply, unless_used
+from lbag_client.wire.circuits import CircuitRemark
 from lbag_client.wire.path import Path
 from lbag_client.wire.spectrum import Grid
 from lbag_client.wire.state import Connection, Lightpath, Link, Node, Time
@@ -44,6 +45,8 @@ class Problem(Reply):
     """With `unknown_node`: the nearest names."""
     errors: list[FieldError] = Field(default_factory=list)
     """With status 422: the fields at fault."""
+    faults: list[CircuitRemark] = Field(default_factory=list)
+    """With `circuits_refused`: all that is wrong, in the order of the circuits."""
     operation: int | None = None
     """For an atomic batch: the index of the operation that failed."""
 

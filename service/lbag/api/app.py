@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 from lbag.api.problems import answer_errors_as_problems
 from lbag.api.routes import (
     batch,
+    circuits,
     connections,
     console,
     docs,
@@ -44,6 +45,7 @@ _RESOURCES = (
     paths,
     connections,
     batch,
+    circuits,
     recovery,
     lightpaths,
     links,

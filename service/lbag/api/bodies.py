@@ -10,11 +10,16 @@ from lbag.api.problems import Refusal
 from lbag.errors import InvalidInput
 from lbag_client.models import NetworkDocument
 from lbag_client.wire.changes import BatchRequest
+from lbag_client.wire.circuits import ImportRequest
 
 BODY_ERRORS = ("malformed_json", "too_large", "unsupported_media_type", "invalid_request")
 
 _MAX_BYTES = 1 << 20
-_MAX_BYTES_OF: dict[type[BaseModel], int] = {NetworkDocument: 32 << 20, BatchRequest: 16 << 20}
+_MAX_BYTES_OF: dict[type[BaseModel], int] = {
+    NetworkDocument: 32 << 20,
+    BatchRequest: 16 << 20,
+    ImportRequest: 64 << 20,
+}
 _PARSED_ON_THE_LOOP_BYTES = 128 << 10
 
 ModelT = TypeVar("ModelT", bound=BaseModel)

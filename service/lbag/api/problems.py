@@ -82,6 +82,12 @@ _KINDS = {
         "The connection is down, or has a move that waits to be confirmed.",
         "pinned: connection 'a' is down, and has no path to keep",
     ),
+    "circuits_refused": _Kind(
+        409,
+        "Nothing was imported. `faults` lists all that is wrong with the circuits.",
+        "circuits[0]: there is no site 'Seatle'",
+        {"faults": [{"index": 0, "row": 2, "id": "K1", "message": "there is no site 'Seatle'"}]},
+    ),
     "too_large": _Kind(413, "The body is over the route's limit.", "body: the limit is 1 MiB"),
     "unsupported_media_type": _Kind(
         415, "The body is not marked as JSON.", "Content-Type: must be application/json"

@@ -49,10 +49,15 @@ def checked_paths(
             if paths:
                 check_backup(request, paths[0], checked)
             paths.append(checked)
-            for transceiver, taken in transceivers_of(network, paths).items():
-                if spare(network, transceiver, taken) < 0:
-                    raise DoesNotFit(f"node {transceiver[1]!r} has too few {transceiver[0]}s free")
+            check_transceivers(network, paths)
     return paths[0], paths[1] if backup else None
+
+
+def check_transceivers(network: Network, paths: Sequence[Path]) -> None:
+    """For all their new lightpaths together. Raises `DoesNotFit`."""
+    for transceiver, taken in transceivers_of(network, paths).items():
+        if spare(network, transceiver, taken) < 0:
+            raise DoesNotFit(f"node {transceiver[1]!r} has too few {transceiver[0]}s free")
 
 
 def checked_lightpath(network: Network, given: GivenSegment, bandwidth: int) -> Segment:
@@ -87,7 +92,7 @@ def _checked_way(
             segments.append(_checked_segment(network, segment, bandwidth))
     with _as_stale(field):
         check_chain(*ends, segments)
-        _check_channels_differ(segments)
+        check_channels_differ(segments)
     return Path(cost_of(weights.of(segments)), False, segments)
 
 
@@ -204,6 +209,6 @@ def _check_described_truly(given: GivenSegment, segment: Segment) -> None:
                 raise DoesNotFit(f"wavelength {hop.wavelength} has another frequency or label")
 
 
-def _check_channels_differ(segments: list[Segment]) -> None:
+def check_channels_differ(segments: list[Segment]) -> None:
     if hop := overlap(hop for segment in segments if segment.new for hop in segment.hops):
         raise DoesNotFit(f"it takes wavelength {hop.wavelength} of link {hop.link!r} twice")

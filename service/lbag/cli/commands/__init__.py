@@ -20,6 +20,7 @@ MODULE_OF_COMMAND = {
     "confirm": "connections",
     "release": "connections",
     "connections": "connections",
+    "circuits": "circuits",
     "links": "links",
     "fail": "recovery",
     "repair": "recovery",

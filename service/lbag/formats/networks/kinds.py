@@ -51,6 +51,7 @@ LINKS = Kind(
         verbindungen liaisons liens enlaces tramos tratte""",
     ],
     other_sheets=words("traffic demand service circuit verkehr trafic tráfico eqpt"),
+    other_headings=("route", "channel"),
     unit_option="--length-unit",
 )
 

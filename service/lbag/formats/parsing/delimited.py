@@ -32,13 +32,16 @@ _WITH_A_DICT = re.compile(r"([^{,;|]*(?:\([^{]*)?) (\{.*\})\s*")
 _END = "\ufffe"  # No text has it, so if it does not come out as a row, a quote has swallowed it.
 
 
-def parse_delimited(text: str, most_rows: Limit) -> Table:
+def parse_delimited(text: str, most_rows: Limit, separator: str = "") -> Table:
+    """With a `separator`, it is plain CSV, whose cells may hold what looks like a comment."""
     if text.count("\n") > most_rows.most:
         most_rows.check(sum(1 for _ in islice(_FILLED_LINE.finditer(text), most_rows.most + 1)))
+    if separator:
+        CELLS.check(text.count(separator))
+        return replace(table_of(_split(text, separator)), separator=separator)
     top = text[:10_000]
     comments = {top.count("\n", 0, found.start()) + 1: found[0] for found in _COMMENT.finditer(top)}
     text = _BARS.sub("|", _COMMENT.sub("", text))
-    separator = ""
     if hint := _EXCEL_HINT.match(text):
         separator, text = hint[1], text[hint.end() - 1 :]
     elif any(re.search(r"\||-\+-|[\u252c\u253c]", rule[0]) for rule in _RULE.finditer(top)):

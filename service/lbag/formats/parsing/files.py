@@ -19,8 +19,8 @@ from lbag.formats.reading import Notes, Reading
 
 BUILT_IN = ("nsf", "europe22", "europe22-flex")
 TOPOHUB = "topohub:"
+MAX_BYTES = 64 << 20
 
-_MAX_BYTES = 64 << 20
 _SNIFFED_CHARACTERS = 1 << 20
 _JSON = re.compile(r'((?:\s*+(?://.*+|#.*+|/\*(?s:.*?)\*/))*+)\s*(\{|\[\s*[\[{\]"])')
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
@@ -52,7 +52,7 @@ def parse(source: str, how: Reading, most_rows: Limit, notes: Notes) -> Parsed:
     if not os.path.lexists(source):
         others = f"{', '.join(BUILT_IN)}, {TOPOHUB}GROUP/NAME"
         raise InvalidInput("", f"no such file, nor a built-in network ({others})")
-    data = read_bytes(Path(source), _MAX_BYTES)
+    data = read_bytes(Path(source), MAX_BYTES)
     if is_workbook(data):
         return Parsed("tables", tables=parse_workbook(data, most_rows))
     text = decode(data, notes, how.encoding)

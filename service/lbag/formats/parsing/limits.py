@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lbag.errors import InvalidInput
+from lbag_client.wire.circuits import MAX_CIRCUITS
 from lbag_client.wire.network import MAX_LINKS, MAX_MODES, MAX_NODES
 
 
@@ -24,6 +25,7 @@ NETWORK_ROWS = Limit(EDGES.most + 1_000, "rows", _LARGEST)  # With room for titl
 MODE_ENTRIES = Limit(MAX_MODES, "modes")
 DEMANDS = Limit(1_000_000, "demands")
 DEMAND_ROWS = Limit(500_000, "rows")
+CIRCUIT_ROWS = Limit(MAX_CIRCUITS, "rows")
 CELLS = Limit(5_000_000, "cells")
 COLUMNS = Limit(256, "columns in a list")
 VALUES = Limit(3_000_000, "values", _LARGEST)

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import datetime, time
 from io import BytesIO, StringIO
 from typing import NamedTuple
 from zipfile import ZipFile
@@ -67,6 +68,8 @@ def parse_workbook(data: bytes, most_rows: Limit) -> list[Table]:
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value
+    if isinstance(value, datetime) and value.time() == time():  # A sheet has no plain dates.
+        value = value.date()
     return "" if value is None else str(value)
 
 

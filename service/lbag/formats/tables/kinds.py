@@ -136,6 +136,8 @@ class Kind:
     """What its sheet may be called, in ranks from the clearest down."""
     other_sheets: Collection[str] = ()
     """Words in the names of sheets that are about something else."""
+    other_headings: Collection[str] = ()
+    """A sheet that has all of these is about something else too."""
     sheet_option: str = "--sheet"
     unit_option: str = ""
 

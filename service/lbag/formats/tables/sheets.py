@@ -43,6 +43,12 @@ def find_sheet(tables: Sequence[Table], search: Search) -> Table:
             return has_amounts(table)
         return named_header(table, kind) is not None or is_matrix(table)
 
+    def is_about_something_else(table: Table) -> bool:
+        index = named_header(table, kind) if kind.other_headings else None
+        headings = set(map(plain_name, [] if index is None else headings_of(table.rows[index])))
+        has_its_headings = bool(headings) and headings.issuperset(kind.other_headings)
+        return has_its_headings or any(w in plain_name(table.sheet) for w in kind.other_sheets)
+
     likely = [table for table in sheets if is_laid_out(table)]
     likely = likely or [table for table in sheets if name_rank(table, kind) is not None]
     if not likely and kind.matrix_of and kind.matrix_of.required:
@@ -55,7 +61,7 @@ def find_sheet(tables: Sequence[Table], search: Search) -> Table:
         {repr(table.sheet): table for table in likely or sheets},
         lambda table: not table.hidden,
         lambda table: name_rank(table, kind) == 0,
-        lambda table: not any(word in plain_name(table.sheet) for word in kind.other_sheets),
+        lambda table: not is_about_something_else(table),
         has_amounts,
         lambda table: name_rank(table, kind) is not None,
         lambda table: any(row.cells[1:] for row in table.rows),
