@@ -59,6 +59,8 @@ def test_version_imports_no_library():
         ("links", "Free wavelengths"),
         ("connect Seattle Princeton -b 4", "Connected"),
         ("fail Seattle --node --dry-run", "would be down"),
+        ("connections --label a=b", "No connections"),
+        ("light Seattle Boulder", "Lit"),
         ("state export", '"revision"'),
     ],
 )

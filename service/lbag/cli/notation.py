@@ -72,7 +72,8 @@ class Notation:
         if self.grid is None:
             return [self.ranges(range(hop.wavelength, hop.wavelength + width))]
         center = _thz(self._ghz(hop.wavelength + self.flex * width / 2))
-        band = [center, f"{width * self.grid.spacing_ghz:g}"]
+        # A channel whose edges fall in mid-slot is narrower than the slots that cover it.
+        band = [center, f"{(hop.m or width) * self.grid.spacing_ghz:g}"]
         if self.flex:
             return [*band, hop.n, hop.m]
         return [*[self._name(hop.wavelength)] * self._numbered, *band]

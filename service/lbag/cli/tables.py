@@ -16,9 +16,19 @@ _UNLIMITED = 100_000
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A header that starts with `>` is over numbers, which line up on the right."""
-    on_right = [name.startswith(">") for name in headers]
-    cells = [[name.lstrip(">") for name in headers], *([str(cell) for cell in row] for row in rows)]
+    """A header that starts with `>` is over numbers, which line up on the right.
+
+    One that starts with `?` is over a column that is left out if it is empty.
+    """
+    texts = [[str(cell) for cell in row] for row in rows]
+    kept = [
+        column
+        for column, name in enumerate(headers)
+        if not name.startswith("?") or any(row[column] for row in texts)
+    ]
+    on_right = [headers[column].startswith(">") for column in kept]
+    names = [name.lstrip(">?") for name in headers]
+    cells = [[row[column] for column in kept] for row in (names, *texts)]
     header, *body = _padded(cells, on_right)
     # In a pipe, a row stays on one line.
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNLIMITED

@@ -1,8 +1,8 @@
-"""`lbag links`"""
+"""`lbag links` and `maintenance`"""
 
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag
@@ -10,6 +10,7 @@ from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, print_json
 from lbag.cli.tables import print_table
+from lbag_client import Client
 
 commands = Typer()
 
@@ -19,13 +20,17 @@ commands = Typer()
 def links(
     *,
     node: Annotated[str | None, Option(help="Only those with an end at this node.")] = None,
+    maintenance: Annotated[
+        bool | None,
+        Option("--maintenance/--no-maintenance", help="Only those in maintenance, or not in it."),
+    ] = None,
     service: ServiceFlags,
     json: JsonFlag = False,
 ) -> None:
     """List links, with what is free in each direction. On a duplex network, both are one row."""
     with service.client() as client:
         notation = Notation.of_service(client)
-        found = list(client.links(node=node))
+        found = list(client.links(node=node, maintenance=maintenance))
     if json:
         print_json(found)
         return
@@ -36,6 +41,7 @@ def links(
             "To",
             ">km",
             ">Slots used" if notation.flex else ">Used",
+            "?Note",
             f"Free {notation.spectrum_word}",
         ],
         (
@@ -47,9 +53,38 @@ def links(
                 "down"
                 if link.status == "down"
                 else f"{way.channels - way.free_channels}/{way.channels}",
+                "maintenance" * link.maintenance,
                 notation.ranges(way.free_wavelengths),
             )
             for link in found
             for way in link.directions[: 1 if notation.duplex else None]
         ),
     )
+
+
+@commands.command()
+@grouped
+def maintenance(
+    *,
+    ids: Annotated[list[str], Argument(metavar="LINK...", help="The ids of the links.")],
+    end: Annotated[bool, Option("--end", help="End their maintenance.")] = False,
+    service: ServiceFlags,
+    json: JsonFlag = False,
+) -> None:
+    """Put nothing new on these links. What is on them stays, until `lbag reoptimize --drain`."""
+    ids, reactions = list(dict.fromkeys(ids)), []
+    with service.client() as client:
+        for id in ids:  # So that a mistyped id changes none of them.
+            client.link(id)
+        for id in ids:
+            reactions.append(client.set_maintenance(id, not end))
+            if not json:
+                print(f"{id} is no longer in maintenance." if end else _what_is_on(client, id))
+    if json:
+        print_json(reactions)
+
+
+def _what_is_on(client: Client, link: str) -> str:
+    pinned = [connection.pinned for connection in client.connections(link=link)]
+    of_them = f", of which pinned: {sum(pinned):,}" * any(pinned)
+    return f"{link} is in maintenance. Connections on it: {len(pinned):,}{of_them}"

@@ -1,4 +1,4 @@
-"""The options for constraints and protection, which `path` and `connect` share.
+"""The options for constraints and protection, which `path`, `connect` and `light` share.
 
 Each parameter has the name of the request's field that it fills, so a new field is one line here.
 """
@@ -75,4 +75,6 @@ def _request(
     return cast(TrafficOptions, fields.pop("routing") | fields)
 
 
+RouteFlags = Annotated[dict[str, Any] | None, Group(_constraints, without="max_lightpaths")]
+"""The constraints on one lightpath."""
 RequestFlags = Annotated[TrafficOptions, Group(_request)]

@@ -16,11 +16,14 @@ class Impact:
     rerouted: int
     switched: int
     backups_lost: int
+    lost: list[str]
+    """The ids of those that go down, as every pinned one does that has no backup to switch to."""
 
 
 def impact_of_cutting(engine: Engine, link: str) -> Impact:
     counts, units = Counter[str](), Counter[str]()
-    for result in engine.set_link_status(link, "down", dry_run=True).outcomes:
+    outcomes = engine.set_link_status(link, "down", dry_run=True).outcomes
+    for result in outcomes:
         counts[result.outcome] += 1
         units[result.outcome] += result.connection.request.bandwidth
     hit = ("down", "rerouted", "switched")
@@ -32,4 +35,5 @@ def impact_of_cutting(engine: Engine, link: str) -> Impact:
         counts["rerouted"],
         counts["switched"],
         counts["backup_lost"],
+        [result.connection.id for result in outcomes if result.outcome == "down"],
     )
