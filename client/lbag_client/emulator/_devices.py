@@ -80,6 +80,7 @@ class Devices:
         self._faults = faults
         self.down_links: set[str] = set()
         self.down_nodes: set[str] = set()
+        self.in_maintenance: set[str] = set()
         self._switches: defaultdict[str, _Switch] = defaultdict(_Switch)
 
     def equip(self, network: NetworkDocument) -> None:
@@ -96,13 +97,16 @@ class Devices:
             (hop.source, hop.target)
         )
 
-    def check_hop(self, hop: Hop, arrived_at: str) -> None:
+    def is_cut(self, hops: list[Hop]) -> bool:
+        return any(map(self.is_dark, hops))
+
+    def check_hop(self, hop: Hop, arrived_at: str, may_be_dark: bool) -> None:
         """What a Path message finds as it is sent on from a node."""
         link = self._links.get(hop.link)
         slots = range(hop.wavelength, hop.wavelength + width_of(hop))
         if not (
             link
-            and not self.is_dark(hop)
+            and (may_be_dark or not self.is_dark(hop))
             and hop.source == arrived_at
             and {hop.source, hop.target} == {link.source, link.target}
             and (link.bidirectional or hop.source == link.source)

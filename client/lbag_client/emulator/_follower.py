@@ -10,6 +10,7 @@ _EVENTS_BETWEEN_AUDITS = 5_000
 _SECONDS_BETWEEN_CHECKS = 5
 _FOLLOWED = (
     *("connection.created", "connection.confirmed", "connection.released", "connections.changed"),
+    *("connection.updated", "lightpath.lit", "lightpath.put_out", "link.changed"),
     *("link.down", "link.up", "node.down", "node.up"),
 )
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from math import asin, cos, inf, isclose, radians, sin, sqrt
 from typing import NamedTuple
 
-from lbag_client.models import Hop, LinkSpec, NetworkDocument, NodeSpec, Segment
+from lbag_client.models import Hop, Lightpath, LinkSpec, NetworkDocument, NodeSpec, Segment
 
 _EARTH_RADIUS_KM = 6371.0088
 _SLACK_KM = 1e-5
@@ -38,19 +38,25 @@ class Optics:
     def capacity(self, mode: str | None) -> int:
         return self._modes[mode].capacity if mode in self._modes else 0
 
-    def objections(self, segment: Segment) -> Iterator[str]:
+    def objections(self, segment: Segment | Lightpath, may_be_too_long: bool) -> Iterator[str]:
         """Why no signal would get through it as it is described."""
         mode = self._modes.get(segment.mode)
         if mode is None:
             yield f"is in the unknown mode {segment.mode!r}"
             return
-        if any(width_of(hop) != mode.width for hop in segment.hops):
+        if any(_channel_width(hop) != mode.width for hop in segment.hops):
             yield f"is not {mode.width} slots wide all the way"
-        km = sum(self._km.get(hop.link, 0) for hop in segment.hops)
-        if km > mode.reach_km + _SLACK_KM:
-            yield f"is {km:g} km long, and reaches {mode.reach_km:g}"
+        if self.is_too_long(segment) and not may_be_too_long:
+            yield f"is {self._km_of(segment):g} km long, and reaches {mode.reach_km:g}"
         if not all(map(self._is_tuned, segment.hops)):
             yield "has a frequency, n or m that is not that of its slots"
+
+    def is_too_long(self, segment: Segment | Lightpath) -> bool:
+        mode = self._modes.get(segment.mode)
+        return mode is not None and self._km_of(segment) > mode.reach_km + _SLACK_KM
+
+    def _km_of(self, segment: Segment | Lightpath) -> float:
+        return sum(self._km.get(hop.link, 0) for hop in segment.hops)
 
     def _is_tuned(self, hop: Hop) -> bool:
         grid, thz = self._grid, hop.frequency_thz
@@ -61,7 +67,7 @@ class Optics:
             return isclose(thz, center) and (hop.n, hop.m) == (None, None)
         center = grid.first_frequency_thz + (hop.wavelength + width_of(hop) / 2) * _SLOT_THZ
         n = round((center - _ANCHOR_THZ) / (_SLOT_THZ / 2))
-        return isclose(thz, center) and (hop.n, hop.m, hop.label) == (n, width_of(hop), None)
+        return isclose(thz, center) and (hop.n, hop.m, hop.label) == (n, _channel_width(hop), None)
 
 
 def fails(segment: Segment) -> bool:
@@ -71,6 +77,11 @@ def fails(segment: Segment) -> bool:
 
 def width_of(hop: Hop) -> int:
     return hop.width or 1
+
+
+def _channel_width(hop: Hop) -> int:
+    """A channel whose edges fall in mid-slot takes one slot more than it is wide."""
+    return width_of(hop) - (hop.m == width_of(hop) - 1)
 
 
 def _length_km(link: LinkSpec, nodes: dict[str, NodeSpec]) -> float:

@@ -263,7 +263,7 @@ class Event(Reply):
     connection: Connection | None = None
     """As it is after the change, unless it was released."""
     cause: str | None = Field(default=None, examples=["requested", "expired", "unconfirmed"])
-    """Why it was released, or why connections changed. An open set."""
+    """Why it was released, why connections changed, or that it was `imported`. An open set."""
     torn_down: list[str] = Field(default_factory=list)
     """The lightpaths that the change left empty."""
     link: str | None = None

@@ -17,6 +17,8 @@ class Connected:
     set_up: list[Lightpath]
     view: object = None
     """The connection as its reply has described it, if one has, to be used again for its event."""
+    cause: str | None = None
+    """`imported` for a circuit that was in service already, and so was not checked as a new one."""
 
 
 @dataclass(slots=True)

@@ -60,7 +60,7 @@ class State:
         self.waiting = Waiting(waiting, this_round=set(waiting))
         self.examined: set[object] = set()  # By a re-optimization that ran out of budget.
 
-    def commit(self, connection: Connection) -> None:
+    def commit(self, connection: Connection, cause: str | None = None) -> None:
         """Set up the new lightpaths of a connection's paths, and put it on them."""
         set_up = self._board(connection)
         self.connections[connection.id] = connection
@@ -68,12 +68,12 @@ class State:
             self._enter(connection)
         self.revision += 1
         if self.journal is not None:
-            self.journal.append(Connected(connection, set_up))
+            self.journal.append(Connected(connection, set_up, None, cause))
 
     def adopt(self, connection: Connection) -> None:
         """Like `commit`, for a circuit that exists already, whose lightpaths may have faults."""
         first_new = self.next_lightpath
-        self.commit(connection)
+        self.commit(connection, "imported")
         for lightpath in connection.lightpaths:
             if lightpath.number >= first_new:
                 assess(self.network, lightpath)

@@ -205,13 +205,14 @@ def describe_change(change: Change, revision: int) -> View:
     """As an event."""
     view: View
     match change:
-        case Connected(connection, view=described):
-            return {
+        case Connected(connection, view=described, cause=cause):
+            view = {
                 "type": "connection.created",
                 "revision": revision,
                 "connection_id": connection.id,
                 "connection": described or describe_connection(connection),
             }
+            return view | {"cause": cause} if cause else view
         case Released(connection, torn_down, cause=cause):
             return {
                 "type": "connection.released",
