@@ -1,6 +1,7 @@
 """Whatever is done in whatever order, nothing is used twice and nothing leaks."""
 
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -25,7 +26,7 @@ from tests.support.networks import (
     random_request,
     risky_network,
 )
-from tests.support.oracle import as_json, audit_engine
+from tests.support.oracle import as_json, audit_engine, ways
 from tests.support.servers import new_state
 
 randoms = st.integers(0, 10**6).map(Random)
@@ -48,6 +49,8 @@ requirements = st.fixed_dictionaries(
         "grooming": st.sampled_from([True, True, False]),
         "restoration_priority": st.integers(0, 7),
         "hold_seconds": st.sampled_from([None, None, 2]),
+        "pinned": st.booleans(),
+        "labels": st.sampled_from([None, {"customer": "Å"}]),
         "constraints": st.sampled_from([None, Constraints(max_length_km=6, max_lightpaths=2)]),
     }
 )
@@ -57,6 +60,24 @@ def link_state(engine):
     network = engine._state.network
     nodes = [describe_node(network, node) for node in network.nodes]
     return nodes, [describe_link(network, link) for link in network.links.values()]
+
+
+def pinned_lightpaths(state):
+    """For each pinned connection, those of its path and those of its backup, in either order."""
+    return {
+        c["id"]: {
+            tuple(s["lightpath"] for way in ways(c[which]) for s in way["segments"])
+            for which in ("path", "backup")
+        }
+        for c in state["connections"]
+        if c["pinned"]
+    }
+
+
+def held_on(link, state):
+    """Its lightpaths, and each rider of each."""
+    over_it = [lp for lp in state["lightpaths"] if link in (hop["link"] for hop in lp["hops"])]
+    return {(lp["id"], rider) for lp in over_it for rider in (None, *lp["connections"])}
 
 
 class Abort(Exception):
@@ -78,9 +99,16 @@ class Pce(RuleBasedStateMachine):
         self.store = Store(f"{self.folder.name}/lbag.db")
         self.store.create(state := new_state(network))
         self.engine = JournaledEngine.on(state)
+        self.last_seen = as_json(self.engine)
         self.now = 0
         self.deadlines = {}  # The model: each live connection, and when its duration and hold end.
         self.quotes = []
+        self.marks = {}  # And each one's labels, and whether it is pinned.
+        self.permanent = set()
+        if random.random() < 0.5:  # It carries traffic already.
+            for protection in ("dedicated", "none"):
+                self.connect(random, {"pinned": True, "protection": protection}, 1)
+                self.light(random)
 
     def _request(self, random, options):
         request = random_request(random, self.engine, **options)
@@ -93,6 +121,7 @@ class Pce(RuleBasedStateMachine):
             assert id not in self.deadlines
             times = request.duration_seconds, request.hold_seconds
             self.deadlines[id] = [self.now + (seconds or inf) for seconds in times]
+            self.marks[id] = request.labels or {}, request.pinned
 
     @rule(random=randoms, options=options | requirements, times=st.integers(1, 6))
     def connect(self, random, options, times):
@@ -104,11 +133,61 @@ class Pce(RuleBasedStateMachine):
         engine = self.engine
         elements = engine.nodes if of_a_node else engine.links
         id = random.choice([id for id in elements if elements[id].down != down] or list(elements))
-        change = partial(
-            engine.set_node_status if of_a_node else engine.set_link_status,
-            id,
-            "down" if down else "up",
-        )
+        set_status = engine.set_node_status if of_a_node else engine.set_link_status
+        self._react(partial(set_status, id, "down" if down else "up"))
+
+    @rule(random=randoms, status=st.sampled_from(["down", "up", "up"]))
+    def set_an_outage(self, random, status):
+        engine, groups = self.engine, sorted(self.engine.state.network.links_in)
+        named = {
+            "links": random.choices(list(engine.links), k=random.randint(1, 3)),
+            "nodes": random.sample(list(engine.nodes), random.random() < 0.3),
+            "srlgs": random.sample(groups, bool(groups) and random.random() < 0.5),
+        }
+        self._react(partial(engine.set_outage, status, **named))
+        for link in engine.links.values():
+            if link.id in named["links"] or set(link.srlgs) & set(named["srlgs"]):
+                assert link.down == (status == "down")
+
+    @rule(random=randoms)
+    def begin_or_end_maintenance(self, random):
+        link = random.choice(list(self.engine.links.values()))
+        self._react(partial(self.engine.set_maintenance, link.id, not link.maintenance))
+
+    @precondition(lambda self: self.deadlines)
+    @rule(random=randoms, pinned=st.none() | st.booleans(), label=st.sampled_from(["x", None]))
+    def update(self, random, pinned, label):
+        id = random.choice(sorted(self.deadlines))
+        connection, (labels, was_pinned) = self.engine.connections[id], self.marks[id]
+        update = partial(self.engine.update_connection, id, labels={"a": label}, pinned=pinned)
+        if pinned and (connection.path is None or connection.pending_path):
+            with pytest.raises(lbag.CannotPin):
+                update()
+            return
+        update()
+        labels = {key: value for key, value in (labels | {"a": label}).items() if value}
+        self.marks[id] = labels, was_pinned if pinned is None else pinned
+
+    @rule(random=randoms)
+    def light(self, random):
+        with suppress(lbag.Blocked):
+            self.permanent.add(self.engine.light(random_request(random, self.engine)).id)
+
+    @precondition(lambda self: self.permanent)
+    @rule(random=randoms)
+    def put_out(self, random):
+        id = random.choice(sorted(self.permanent))
+        if any(
+            self.engine.lightpaths[id] in c.lightpaths for c in self.engine.connections.values()
+        ):
+            with pytest.raises(lbag.LightpathInUse):
+                self.engine.put_out(id)
+            return
+        self.engine.put_out(id)
+        self.permanent.remove(id)
+
+    def _react(self, change):
+        engine = self.engine
         before, paths = as_json(engine), {id: c.path for id, c in engine.connections.items()}
         foreseen = change(dry_run=True)
         assert as_json(engine) == before
@@ -193,21 +272,28 @@ class Pce(RuleBasedStateMachine):
 
     @rule(random=randoms, options=options)
     def undo_a_batch(self, random, options):
-        before, deadlines = as_json(self.engine), dict(self.deadlines)
+        before, model = as_json(self.engine), deepcopy((self.deadlines, self.marks, self.permanent))
         with suppress(Abort), self.engine.atomic():
             for _ in range(3):
                 self.connect(random, options, 2)
                 if self.deadlines:
                     self.confirm(random)
+                    self.update(random, random.random() < 0.5, "y")
                     self.release(random)
                 self.engine.set_link_status(
                     random.choice(list(self.engine.links)), random.choice(["up", "down"])
+                )
+                self.light(random)
+                if self.permanent:
+                    self.put_out(random)
+                self.engine.set_maintenance(
+                    random.choice(list(self.engine.links)), random.random() < 0.5
                 )
                 self.engine.reoptimize(hold_seconds=random.choice([None, 1]), now=self.now)
                 if random.random() < 0.2:
                     self.replace_the_network(random)
             raise Abort
-        self.deadlines = deadlines
+        self.deadlines, self.marks, self.permanent = model
         assert as_json(self.engine) == before
 
     @rule(restart=st.booleans())
@@ -235,11 +321,24 @@ class Pce(RuleBasedStateMachine):
         assert all(
             connection.state in (states[id], "down") for id, connection in connections.items()
         )
+        assert all((c.labels, c.pinned) == self.marks[id] for id, c in connections.items())
+        assert {id for id, lp in self.engine.lightpaths.items() if lp.permanent} == self.permanent
+
+    @invariant()
+    def what_is_pinned_stays_and_maintenance_gains_nothing(self):
+        state, before = as_json(self.engine), self.last_seen
+        self.last_seen = state
+        was, now = pinned_lightpaths(before), pinned_lightpaths(state)
+        assert all(was[id] == now[id] for id in was.keys() & now.keys())
+        for link in set(before.get("maintenance_links", ())) & {
+            *state.get("maintenance_links", ())
+        }:
+            assert held_on(link, state) <= held_on(link, before)
 
     @invariant()
     def nothing_waits_for_a_path_that_there_is(self):
         for connection in self.engine.connections.values():
-            if connection.state == "down":
+            if connection.path is None:
                 with pytest.raises(lbag.Blocked):
                     self.engine.compute(
                         replace(connection.request, algorithm=Exact(), protection="none")
@@ -251,7 +350,10 @@ class Pce(RuleBasedStateMachine):
         with self.folder, self.store:
             for id in list(self.engine.connections):
                 self.engine.release(id)
+            for id in self.permanent:
+                self.engine.put_out(id)
             for id in self.engine.links:
+                self.engine.set_maintenance(id, False)
                 self.engine.set_link_status(id, "up")
             for id in self.engine.nodes:
                 self.engine.set_node_status(id, "up")
@@ -262,4 +364,4 @@ class Pce(RuleBasedStateMachine):
 
 
 TestPce = Pce.TestCase
-TestPce.settings = settings(max_examples=140, stateful_step_count=40)
+TestPce.settings = settings(max_examples=140, stateful_step_count=50)

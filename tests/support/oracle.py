@@ -35,6 +35,28 @@ def is_up(state, link):
     return link["id"] not in state["down_links"] and ends.isdisjoint(state["down_nodes"])
 
 
+def is_open(state, link):
+    return is_up(state, link) and link["id"] not in state.get("maintenance_links", ())
+
+
+def is_cut(state, hops):
+    links = {link["id"]: link for link in state["network"]["links"]}
+    return not all(is_up(state, links[hop["link"]]) for hop in hops)
+
+
+def path_is_cut(state, path):
+    return bool(path) and any(is_cut(state, segment["hops"]) for segment in path["segments"])
+
+
+def takes_riders(state, lightpath):
+    links = {link["id"]: link for link in state["network"]["links"]}
+    return (
+        lightpath["state"] == "up"
+        and not (lightpath.get("beyond_reach") or lightpath.get("below_margin"))
+        and all(is_open(state, links[hop["link"]]) for hop in lightpath["hops"])
+    )
+
+
 def channels(network, hop):
     """Each slot that it takes, in each direction."""
     slots = range(hop["wavelength"], hop["wavelength"] + (hop.get("width") or 1))
@@ -148,10 +170,10 @@ def layered_graph(state, bandwidth, weights, *, full_conversion=False, transceiv
     for link in links.values():
         for (tail, head), w in product(directions(link), layers):
             free = any((link["id"], tail, fiber, w) not in lit for fiber in range(link["fibers"]))
-            if free and w not in link["reserved_wavelengths"] and is_up(state, link):
+            if free and w not in link["reserved_wavelengths"] and is_open(state, link):
                 graph.add_edge((tail, w, "out"), (head, w, "in"), weight=link_weight(link) + STEP)
     for lightpath in state["lightpaths"]:
-        if lightpath["free"] >= bandwidth and lightpath["state"] == "up":
+        if lightpath["free"] >= bandwidth and takes_riders(state, lightpath):
             hops = sum(link_weight(links[hop["link"]]) + STEP for hop in lightpath["hops"])
             graph.add_edge(
                 (lightpath["source"], "lightpath", "out"),
@@ -176,7 +198,7 @@ def optimum(state, request, weights, **lifted):
 
 def blocking_reason(state, request):
     """For a request that has no path: the first reason of the contract that holds."""
-    links = [link for link in state["network"]["links"] if is_up(state, link)]
+    links = [link for link in state["network"]["links"] if is_open(state, link)]
     topology = nx.DiGraph(ends for link in links for ends in directions(link))
     topology.add_nodes_from([request.source, request.destination])
     weights = policy_weights("lph")
@@ -191,8 +213,11 @@ def blocking_reason(state, request):
     return "wavelengths"
 
 
-def audit(state):
-    """Every constraint of section III-B holds, and nothing is held for no one."""
+def audit(state, imported=False):
+    """Every constraint of section III-B holds, and nothing is held for no one.
+
+    Only a lightpath that was `imported` may be beyond its reach.
+    """
     network = state["network"]
     nodes = {node["id"]: node for node in network["nodes"]}
     links = {link["id"]: link for link in network["links"]}
@@ -208,9 +233,9 @@ def audit(state):
         for hop in hops:
             link = links[hop["link"]]
             assert (hop["source"], hop["target"]) in directions(link)
-            assert is_up(state, link)
             assert 0 <= hop["fiber"] < link["fibers"]
-            assert (hop.get("width") or 1) == mode["width"]
+            assert (hop.get("m") or hop.get("width") or 1) == mode["width"]
+            assert (hop.get("width") or 1) - mode["width"] in (0, "m" in hop)
             for *_, slot in channels(network, hop):
                 assert 0 <= slot < network["wavelengths"]
                 assert slot not in link["reserved_wavelengths"]
@@ -220,7 +245,10 @@ def audit(state):
             assert isclose(lightpath.get("spare_db", -inf), spare_db, abs_tol=0.001)
             assert lightpath.get("below_margin", False) == (spare_db < 0)
         if mode["reach_km"] < inf:
-            assert sum(links[hop["link"]]["length_km"] for hop in hops) <= mode["reach_km"] + 1e-9
+            km = sum(links[hop["link"]]["length_km"] for hop in hops)
+            assert lightpath.get("beyond_reach", False) == (km > mode["reach_km"] + 1e-9)
+            assert imported or not lightpath.get("beyond_reach")
+        assert (lightpath["state"] == "down") == is_cut(state, hops)
         for before, after in chain(*map(pairwise, ways_to_ride(network, lightpath))):
             assert before["target"] == after["source"]
             conversion = nodes[after["source"]]["conversion"]
@@ -230,9 +258,11 @@ def audit(state):
     carried = Counter()
     for connection in state["connections"]:
         audit_connection(connection, network, links)
+        audit_outages(state, connection)
+        is_reserved = connection["hold_expires_at"] is not None
         held = {}
         for which in ("pending_path", "backup", "path"):
-            unconfirmed = which == "pending_path" or connection["state"] == "reserved"
+            unconfirmed = which == "pending_path" or is_reserved
             for segment in (s for way in ways(connection[which]) for s in way["segments"]):
                 lightpath = lightpaths[segment["lightpath"]]
                 assert segment["hops"] in ways_to_ride(network, lightpath)
@@ -242,11 +272,27 @@ def audit(state):
                 held[segment["lightpath"]] = "pending" if segment["new"] and unconfirmed else "up"
         for id, expected in held.items():
             carried[id] += connection["bandwidth"]
-            assert lightpaths[id]["state"] == expected
+            assert lightpaths[id]["state"] in (expected, "down")
     for id, lightpath in lightpaths.items():
         capacity = modes(network)[lightpath.get("mode")]["capacity"]
-        assert 0 < carried[id] <= capacity
+        assert carried[id] <= capacity
+        assert carried[id] or lightpath["permanent"]
         assert lightpath["free"] == capacity - carried[id]
+
+
+def audit_outages(state, connection):
+    """Only a pinned connection holds a path that is cut, and it uses one that works if it can."""
+    path, backup, pending = (
+        path_is_cut(state, connection[which]) for which in ("path", "backup", "pending_path")
+    )
+    assert (connection["state"] == "down") == (path or connection["path"] is None)
+    assert connection.get("backup_down", False) == backup
+    if connection.get("pinned"):
+        assert connection["path"]
+        assert not connection["pending_path"]
+        assert not (path and connection["backup"] and not backup)
+    else:
+        assert not any((path, backup, pending))
 
 
 def ways(path):
@@ -257,7 +303,6 @@ def audit_connection(connection, network, links):
     """Each of its paths gives it what it asked for."""
     request, ends = connection["request"], (connection["source"], connection["destination"])
     wishes = {name: value for name, value in (request.get("constraints") or {}).items() if value}
-    assert (connection["state"] == "down") == (connection["path"] is None)
     risks = {}
     for which in (which for which in ("path", "backup", "pending_path") if connection[which]):
         routes = []
@@ -287,10 +332,10 @@ def audit_connection(connection, network, links):
     assert all(backup.isdisjoint(others) for others in risks.values())
 
 
-def audit_engine(engine):
+def audit_engine(engine, imported=False):
     """The snapshot passes the audit, and the engine's own books say the same as it does."""
     state = as_json(engine)
-    audit(state)
+    audit(state, imported)
     lit = set(lit_channels(state))
     for spec in state["network"]["links"]:
         usable = set(range(state["network"]["wavelengths"])) - set(spec["reserved_wavelengths"])
@@ -300,8 +345,15 @@ def audit_engine(engine):
                 for w, fiber in product(usable, range(spec["fibers"]))
                 if (spec["id"], bundle.source.id, fiber, w) not in lit
             ]
-            assert bundle.free == sum(1 << w for w in set(free)) * is_up(state, spec)
+            assert bundle.free == sum(1 << w for w in set(free)) * is_open(state, spec)
             assert bundle.free_channels == len(free)
+    network = engine._state.network
+    offered = {lightpath.id for boarding in network.lightpaths_from for lightpath in boarding}
+    assert offered == {
+        lightpath["id"]
+        for lightpath in state["lightpaths"]
+        if takes_riders(state, lightpath) and lightpath.get("grooming", True)
+    }
     spare = spare_transceivers(state)
     for id, node in engine.nodes.items():
         assert node.free_transmitters == spare[id, "transmitters"]

@@ -78,6 +78,7 @@ class _Mover:
         """Whatever it costs."""
         connections = self._state.connections
         avoid = frozenset[Risk](("link", link.id) for link in links)
+        closed = frozenset[Risk](("link", link.id) for link in links if link.maintenance)
         riders = {
             id for lp in self._state.network.lightpaths_over(set(links)) for id in lp.connections
         }
@@ -85,6 +86,7 @@ class _Mover:
         for id in order:
             for leave in (self._move_backup, self._move_path):
                 leave(id, lambda path: met_by(path, avoid), avoid)
+            self._do_without_a_backup(id, lambda path: met_by(path, closed))
         return [id for id in order if any(met_by(path, avoid) for path in _to_be(connections[id]))]
 
     def improve(self, examined: set[object]) -> set[object]:
@@ -149,6 +151,15 @@ class _Mover:
         is_possible = backup and not _is_below_margin(backup) and self._hold_until is None
         if is_possible and self._must_move(connection, path, _is_below_margin):
             self._keep([self._work.swap(connection.on(backup, path))], "switched")
+
+    def _do_without_a_backup(self, id: str, must_go: _Test) -> None:
+        """It keeps the other of its two paths, and waits for a new backup as after a cut."""
+        connection = self._state.connections[id]
+        path, backup = connection.path, connection.backup
+        if self._must_move(connection, backup, must_go):
+            self._keep([self._work.swap(replace(connection, backup=None))], "backup_lost")
+        elif backup and self._hold_until is None and self._must_move(connection, path, must_go):
+            self._keep([self._work.swap(connection.on(backup, None))], "switched")
 
     def _must_move(self, connection: Connection, path: Path | None, must_go: _Test) -> bool:
         return bool(path and must_go(path)) and _may_move(connection) and self._has_room(1)
