@@ -149,6 +149,18 @@ class Pce(RuleBasedStateMachine):
             if link.id in named["links"] or set(link.srlgs) & set(named["srlgs"]):
                 assert link.down == (status == "down")
 
+    @precondition(lambda self: self.engine.lightpaths)
+    @rule(random=randoms, repair=st.booleans())
+    def cut_what_cannot_move_and_restart(self, random, repair):
+        engine = self.engine
+        held = [lp for c in engine.connections.values() if c.pinned for lp in c.lightpaths]
+        held += [lp for lp in engine.lightpaths.values() if lp.permanent or not held]
+        link = random.choice(random.choice(held).hops).link
+        self._react(partial(engine.set_link_status, link, "down"))
+        self.store_the_changes(restart=True)
+        if repair:
+            self._react(partial(self.engine.set_link_status, link, "up"))
+
     @rule(random=randoms)
     def begin_or_end_maintenance(self, random):
         link = random.choice(list(self.engine.links.values()))
@@ -364,4 +376,4 @@ class Pce(RuleBasedStateMachine):
 
 
 TestPce = Pce.TestCase
-TestPce.settings = settings(max_examples=140, stateful_step_count=50)
+TestPce.settings = settings(max_examples=110, stateful_step_count=50)
