@@ -14,12 +14,25 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import lbag
-from lbag import CGSP, LPH, LR, LVH, SP, Constraints, Engine, Exact, Layered, Overlay
+from lbag import (
+    CGSP,
+    LPH,
+    LR,
+    LVH,
+    SP,
+    Constraints,
+    Engine,
+    Exact,
+    Layered,
+    NetworkDocument,
+    Overlay,
+)
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.records.views import describe_link, describe_node, describe_outcomes
 from lbag.store.rows import Delta
 from lbag.store.store import Store
 from tests.support.networks import (
+    document,
     flex_network,
     noisy_network,
     random_network,
@@ -55,6 +68,15 @@ requirements = st.fixed_dictionaries(
     }
 )
 
+# The random networks seldom have room for a backup.
+ROOMY_RING = NetworkDocument.model_validate(
+    document(
+        [(ends, {"length_km": 1}) for ends in ("AB", "BC", "CD", "DA", "AC")],
+        wavelengths=3,
+        transceivers=6,
+    )
+)
+
 
 def link_state(engine):
     network = engine._state.network
@@ -87,8 +109,10 @@ class Abort(Exception):
 class Pce(RuleBasedStateMachine):
     @initialize(random=randoms)
     def start(self, random):
+        carries_traffic = random.random() < 0.5
         network = random.choice(
             [
+                *[ROOMY_RING] * (4 * carries_traffic),
                 random_network(random, most_nodes=5),
                 risky_network(random),
                 flex_network(random, duplex=random.random() < 0.7),
@@ -105,7 +129,7 @@ class Pce(RuleBasedStateMachine):
         self.quotes = []
         self.marks = {}  # And each one's labels, and whether it is pinned.
         self.permanent = set()
-        if random.random() < 0.5:  # It carries traffic already.
+        if carries_traffic:
             for protection in ("dedicated", "none"):
                 self.connect(random, {"pinned": True, "protection": protection}, 1)
                 self.light(random)
@@ -376,4 +400,4 @@ class Pce(RuleBasedStateMachine):
 
 
 TestPce = Pce.TestCase
-TestPce.settings = settings(max_examples=110, stateful_step_count=50)
+TestPce.settings = settings(max_examples=140, stateful_step_count=50)
