@@ -152,3 +152,13 @@ def test_what_a_table_cannot_express_is_named(tmp_path):
         "circuits written without their constraints (1): 'more'",
         "circuits left out, because they are down and have no path (1): 'cut'",
     ]
+
+
+def test_a_rate_comes_back_under_a_usual_name(tmp_path):
+    engine, rates = engine_for(with_band(FIXED)), ["1GE", "ODU2", "40GE", "40G", "3 units", "OTU4"]
+    rows = [f"K{number};{rate};A>B;{number + 20}" for number, rate in enumerate(rates)]
+    take_over(tmp_path, engine, "\n".join([HEADER, *rows]))
+
+    written = [row[1] for row in table_of_circuits(engine.snapshot()).rows]
+
+    assert written == ["1G", "10G", "40GE", "40G", "3.75G", "100G"]

@@ -145,6 +145,7 @@ class _RowReader:
         self._amounts = AmountReader(RATE, style, rate.match.unit)
         self._network, self._routes = network, Routes(network)
         self._channel_in = cache(partial(channel_in, grid=network.grid))
+        self._segment = cache(self._read_segment)
         self._size_in = cache(self._read_size)
         self._faults: list[str] = []
 
@@ -241,22 +242,22 @@ class _RowReader:
         parts = zip(
             routes,
             channel.split("|"),
-            _one_each(mode.split("|"), len(routes), "modes", "lightpaths"),
-            _one_each(fiber.split("|"), len(routes), "lists of fibers", "lightpaths"),
+            _one_each(mode.split("|"), len(routes), "modes", "lightpath"),
+            _one_each(fiber.split("|"), len(routes), "lists of fibers", "lightpath"),
             strict=True,
         )
         segments = [self._tried(self._segment, *part) for part in parts]
         return None if None in segments else list(filter(None, segments))
 
-    def _segment(self, route: Route, channel: str, mode: str, fiber: str) -> CircuitSegment:
+    def _read_segment(self, route: Route, channel: str, mode: str, fiber: str) -> CircuitSegment:
         channels = [self._channel_in(text) for text in ARROW.split(channel)[::2]]
         fibers = [_fiber_in(text.strip()) for text in _BETWEEN_FIBERS.split(fiber)]
         hops = [
             CircuitHop(**step._asdict(), **its_channel._asdict(), fiber=its_fiber)
             for step, its_channel, its_fiber in zip(
                 route,
-                _one_each(channels, len(route), "channels", "links"),
-                _one_each(fibers, len(route), "fibers", "links"),
+                _one_each(channels, len(route), "channels", "link"),
+                _one_each(fibers, len(route), "fibers", "link"),
                 strict=True,
             )
         ]
@@ -266,7 +267,7 @@ class _RowReader:
 def _one_each(values: list[T], count: int, what: str, of: str) -> list[T]:
     """A single value holds for all."""
     if len(values) not in (1, count):
-        raise InvalidInput("", f"it has {len(values)} {what} for {count} {of}")
+        raise InvalidInput("", f"it has {len(values)} {what} for {count} {of}{'s' * (count > 1)}")
     return values * (count // len(values))
 
 
@@ -276,5 +277,6 @@ def _id_in(cell: Cell) -> str:
 
 def _fiber_in(text: str) -> int | None:
     if text and not re.fullmatch("[0-9]{1,6}", text):
-        raise InvalidInput("", f"the fiber {quoted(text)} is not a number; they count from 0")
+        advice = "if the column is a label, head it Label: Fiber"
+        raise InvalidInput("", f"the fiber {quoted(text)} is not a number from 0 up; {advice}")
     return int(text) if text else None

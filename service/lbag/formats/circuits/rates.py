@@ -14,7 +14,7 @@ from lbag_client.models import NetworkDocument
 from lbag_client.wire.network import MAX_COUNT
 from lbag_client.wire.spectrum import as_written
 
-_USUAL_RATES = ("800G", "400G", "200G", "100G", "40G", "25G", "10G", "2.5G", "1G")
+_USUAL_RATES = ("800G", "400G", "200G", "100G", "40G", "40GE", "25G", "10G", "2.5G", "1G")
 _SONET_RATES = ("OC-12", "OC-3", "OC-1")
 
 
