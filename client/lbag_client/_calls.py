@@ -108,7 +108,14 @@ def import_circuits(
 ) -> Call[models.ImportResult]:
     body = {"circuits": list(circuits), "replace": replace, "dry_run": dry_run}
     changes = None if dry_run else "the connections"
-    return Call("POST", "/v1/circuits/import", models.ImportResult, body, changes=changes)
+    return Call(
+        "POST",
+        "/v1/circuits/import",
+        models.ImportResult,
+        body,
+        changes=changes,
+        repeatable=dry_run,
+    )
 
 
 def change(collection: str, id: str, **fields: object) -> Call[models.Reaction]:

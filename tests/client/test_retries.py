@@ -231,7 +231,11 @@ def test_when_the_first_trys_event_is_gone_the_doubt_is_told(line, pce):
 
 @pytest.mark.parametrize("status", [None, 500, 502, 504])
 def test_a_call_that_cannot_be_repeated_tells_of_the_doubt(line, pce, status):
-    for call in (lambda: pce.batch([{"release": "x"}]), pce.reoptimize):
+    for call in (
+        lambda: pce.batch([{"release": "x"}]),
+        pce.reoptimize,
+        lambda: pce.import_circuits([]),
+    ):
         line.lose_the_reply(status=status)
 
         with pytest.raises(ClientError, match="may have been done; check") as raised:

@@ -18,6 +18,8 @@ from lbag.store.store import Store
 from tests.support.networks import engine_on
 
 A_TO_B = {"source": "A", "destination": "B", "bandwidth": 1}
+HOP = {"source": "B", "target": "C", "wavelength": 0}
+CIRCUIT = {"id": "K1", "bandwidth": 1, "path": [{"hops": [HOP]}]}
 DRAIN = {"drain_links": ["ab"], "hold_seconds": 10}
 
 
@@ -146,6 +148,8 @@ def test_a_hold_or_duration_starts_when_its_call_is_done(db, clock, monkeypatch,
         ("PATCH", "/links/ab", {"status": "down"}, "change_link"),
         ("PATCH", "/links/ab", {"reserved_wavelengths": [1]}, "change_link"),
         ("PATCH", "/nodes/C", {"status": "down"}, "set_node_status"),
+        ("POST", "/outages", {"links": ["ab"], "status": "down"}, "set_outage"),
+        ("POST", "/circuits/import", {"circuits": [CIRCUIT]}, "pricing"),
         ("POST", "/reoptimize", DRAIN, "reoptimize"),
         ("GET", "/state", None, "snapshot"),
         ("GET", "/graph", None, "pricing"),
