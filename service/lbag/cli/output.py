@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lbag_client.traffic import RateBlocking
 
 SIGNAL_HEADERS = ">GSNR dB", ">Spare dB"
+_MOST_NAMED = 4
 
 
 def print_json(value: object) -> None:
@@ -45,6 +46,16 @@ def signal_cells(signal: "Segment | Lightpath") -> list[str]:
         return ["", ""]
     spare = "beyond a penalty table" if signal.spare_db is None else f"{signal.spare_db:.2f}"
     return [f"{signal.gsnr_db:.2f}", f"below margin: {spare}" if is_below_margin(signal) else spare]
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def some_of(names: Iterable[str]) -> str:
+    different = list(dict.fromkeys(names))
+    more = len(different) - _MOST_NAMED
+    return ", ".join(different[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def kilometers(length_km: float | None) -> str:

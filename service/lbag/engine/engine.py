@@ -384,6 +384,15 @@ def _own_copy(document: NetworkDocument) -> NetworkDocument:
         raise InvalidInput.from_validation(error) from None
 
 
+def state_of(engine: Engine) -> State:
+    """Like `engine_on`, for our own packages: the state is no part of the public interface."""
+    return engine._state
+
+
+def engine_on(state: State) -> Engine:
+    return Engine._on(state)
+
+
 class _Tried(Exception):
     """Raised to undo a trial."""
 
@@ -392,7 +401,8 @@ class _Tried(Exception):
 def trial(engine: Engine, *, explained: bool = True) -> Iterator[None]:
     """Undo the block however it ends. Unless `explained`, its `Blocked` need not say why."""
     budgets = engine._state.budgets
-    usual, budgets.pay_for_reasons = budgets.pay_for_reasons, explained
+    usual = budgets.pay_for_reasons
+    budgets.pay_for_reasons = usual and explained
     try:
         with suppress(_Tried), engine.atomic():
             yield

@@ -7,13 +7,14 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from lbag.engine.connection import Connection
+from lbag.engine.defaults import Defaults
 from lbag.engine.engine import Engine, trial
 from lbag.errors import Blocked, IdConflict, InvalidInput
 from lbag.network.rates import gbps_of, units_for, units_on
 from lbag.routing.diversity import cost_both_ways
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
-from lbag_client.wire.changes import MAX_PARTS
+from lbag_client.wire.changes import MAX_PARTS, DemandRequest
 from lbag_client.wire.spectrum import as_written
 
 _SAME_COST = 1 - 1e-9  # Sums of the same weights differ by their rounding.
@@ -35,6 +36,16 @@ class Split(NamedTuple):
         for number in range(1, self.parts):
             yield f"{id}/{number}", self.size
         yield f"{id}/{self.parts}" if self.parts > 1 else id, self.last
+
+
+def resolve_demand(
+    defaults: Defaults, asked: DemandRequest, network: NetworkDocument
+) -> tuple[Request, list[Split]]:
+    """The arguments of `connect_in_parts`."""
+    one_unit = asked.model_copy(update={"bandwidth": 1, "rate": None})
+    request = defaults.resolve(one_unit, network)
+    modes = asked.constraints.modes if asked.constraints else None
+    return request, splits_of(network, asked.bandwidth or asked.rate or "", modes)
 
 
 def splits_of(

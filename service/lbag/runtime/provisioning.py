@@ -7,7 +7,7 @@ import orjson
 
 from lbag.engine.connection import Connection
 from lbag.engine.journaled import JournaledEngine
-from lbag.engine.parts import connect_in_parts, splits_of
+from lbag.engine.parts import connect_in_parts, resolve_demand
 from lbag.engine.records.views import View, describe_path
 from lbag.errors import Blocked
 from lbag.runtime.service import Service
@@ -48,10 +48,7 @@ class Offers:
     ) -> tuple[bool, list[Connection]]:
         """Like `connect`. Only the outcome is counted, and none of the splits that were tried."""
         network, revision = engine.state.network.document, engine.revision
-        one_unit = asked.model_copy(update={"bandwidth": 1, "rate": None})
-        request = self.service.defaults.resolve(one_unit, network)
-        modes = asked.constraints.modes if asked.constraints else None
-        splits = splits_of(network, asked.bandwidth or asked.rate or "", modes)
+        request, splits = resolve_demand(self.service.defaults, asked, network)
         started = time.perf_counter()
         try:
             parts = connect_in_parts(engine, request, splits, asked.id, now)

@@ -12,7 +12,7 @@ from lbag.cli.options.common import JsonFlag
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.reading import TextFlags, file_flag, print_notes
 from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import note, print_json
+from lbag.cli.output import counted, note, print_json
 from lbag.errors import InvalidInput
 from lbag.formats.circuits.exporting import table_of_circuits
 from lbag.formats.circuits.loading import read_circuits
@@ -55,7 +55,7 @@ def import_(
             faults = loaded.faults_with(refusal.problem.faults)
     if faults:
         _print_remarks("error", file, faults)
-        note(f"Nothing was imported: {_counted(len(faults), 'fault')} in {file}")
+        note(f"Nothing was imported: {counted(len(faults), 'fault')} in {file}")
         if json:
             print_json({"faults": faults})
         raise Exit(1)
@@ -92,7 +92,7 @@ def export(
     data = as_workbook(table) if suffix == ".xlsx" else as_csv(table).encode()
     if output:
         output.write_bytes(data)
-        print(f"Wrote {_counted(len(table.rows), 'row')} to {output}")
+        print(f"Wrote {counted(len(table.rows), 'row')} to {output}")
     else:
         sys.stdout.buffer.write(data)
 
@@ -106,14 +106,10 @@ def _print_remarks(kind: str, file: Path, remarks: Iterable[CircuitRemark]) -> N
 
 def _summary(result: ImportResult) -> str:
     parts = [
-        f"{_counted(len(result.created), 'circuit')} imported",
+        f"{counted(len(result.created), 'circuit')} imported",
         f"{len(result.replaced):,} corrected" * bool(result.replaced),
         f"{len(result.unchanged):,} unchanged" * bool(result.unchanged),
-        f"{_counted(len(result.set_up), 'lightpath')} added",
+        f"{counted(len(result.set_up), 'lightpath')} added",
         f"{len(result.torn_down):,} removed" * bool(result.torn_down),
     ]
     return "Dry run, so nothing has changed: " * result.dry_run + ", ".join(filter(None, parts))
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"

@@ -1,24 +1,19 @@
 """`lbag cuts`"""
 
-from collections.abc import Iterable
-from contextlib import closing
 from dataclasses import astuple
 from typing import Annotated
 
 from typer import Option, Typer
 
+from lbag.cli.cut_ranking import ranked_cuts
 from lbag.cli.notation import Notation
 from lbag.cli.options.common import JsonFlag, Workers
 from lbag.cli.options.groups import grouped
-from lbag.cli.options.service import ServiceFlags
-from lbag.cli.output import print_json
-from lbag.cli.progress import showing_progress
+from lbag.cli.options.state import StateFlags
+from lbag.cli.output import print_json, some_of
 from lbag.cli.tables import print_table
 from lbag.engine.engine import Engine
 from lbag.errors import InvalidInput, listed
-from lbag.simulation.cuts import impacts_of_cuts
-
-_MOST_NAMED = 4
 
 commands = Typer()
 
@@ -31,29 +26,14 @@ def cuts(
         str | None,
         Option(metavar="KEY", help="Name what each cut loses by this label, such as Customer."),
     ] = None,
-    service: ServiceFlags,
+    source: StateFlags,
     workers: Workers = None,
     json: JsonFlag = False,
 ) -> None:
     """Rank every single link cut by the traffic that it would lose. Nothing is really cut."""
-    with service.client(timeout=300) as client:
-        snapshot = client.state()
-    keys = sorted({key for connection in snapshot.connections for key in connection.labels})
-    if name_by is not None and name_by not in keys:
-        known = f"; the keys in use are {listed(keys)}" if keys else ""
-        raise InvalidInput("--name-by", f"no connection has the label {name_by!r}{known}")
-    names = {c.id: c.labels.get(name_by) or c.id for c in snapshot.connections} if name_by else {}
-    engine, notation = Engine.from_snapshot(snapshot), Notation.of(snapshot.network)
-    links = [id for id, link in engine.links.items() if not link.down]
-    impacts = []
-    with (
-        showing_progress(len(links), "links") as show,
-        closing(impacts_of_cuts(engine, links, workers)) as results,
-    ):
-        for impact in results:
-            impacts.append(impact)
-            show(len(impacts), "")
-    impacts.sort(key=lambda impact: (-impact.lost_bandwidth, -impact.hit_bandwidth))
+    engine = source.engine()
+    names = {} if name_by is None else _names(engine, name_by)
+    notation, impacts = Notation.of(engine.network), ranked_cuts(engine, workers)
     if json:
         print_json(impacts)
     else:
@@ -66,14 +46,16 @@ def cuts(
                     link,
                     *map(notation.bandwidth, (lost, hit)),
                     *counts,
-                    _some(names[id] for id in ids if names),
+                    some_of(names[id] for id in ids if names),
                 )
                 for link, lost, hit, *counts, ids in map(astuple, impacts)
             ),
         )
 
 
-def _some(names: Iterable[str]) -> str:
-    different = list(dict.fromkeys(names))
-    more = len(different) - _MOST_NAMED
-    return ", ".join(different[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+def _names(engine: Engine, key: str) -> dict[str, str]:
+    keys = sorted({key for connection in engine.connections.values() for key in connection.labels})
+    if key not in keys:
+        known = f"; the keys in use are {listed(keys)}" if keys else ""
+        raise InvalidInput("--name-by", f"no connection has the label {key!r}{known}")
+    return {id: connection.labels.get(key) or id for id, connection in engine.connections.items()}
