@@ -32,6 +32,7 @@ MODULE_OF_COMMAND = {
     "reserve": "recovery",
     "cuts": "cuts",
     "reoptimize": "recovery",
+    "plan": "plan",
     "traffic": "traffic",
     "emulator": "emulator",
     "simulate": "simulate",

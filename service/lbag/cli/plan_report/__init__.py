@@ -1,0 +1,1 @@
+"""A capacity plan for people: in the `terminal`, and as a `page` with a map."""
