@@ -2,12 +2,13 @@
 
 from collections import Counter
 from contextlib import suppress
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, permutations, product
 from random import Random
 
 import pytest
 
 from lbag import Blocked, Engine, Request
+from lbag.cli.plan_report.wording import about_the_idle
 from lbag.dimensioning.forecast import Forecast
 from lbag.dimensioning.orders import orders_of
 from lbag.dimensioning.planner import plan_capacity
@@ -70,9 +71,18 @@ def random_case(seed):
     return engine, [((r.source, r.destination), r.bandwidth) for r in requests], options
 
 
-@pytest.mark.parametrize("seed", range(45))
-def test_what_it_buys_is_enough_and_none_can_be_left_out(seed):
-    engine, demands, options = random_case(seed)
+def busy_case(seed):
+    """With enough grooming that the first estimate is too high."""
+    random = Random(seed)
+    engine = engine_on([*RING, "AE", "EC"], wavelengths=8, capacity=8, transceivers=seed % 2)
+    return engine, [(random.sample("ABCDE", 2), random.randint(1, 5)) for _ in range(16)], {}
+
+
+@pytest.mark.parametrize(
+    ("case", "seed"), [*product([random_case], range(45)), *product([busy_case], range(8))]
+)
+def test_what_it_buys_is_enough_and_none_can_be_left_out(case, seed):
+    engine, demands, options = case(seed)
     before = engine.snapshot()
 
     plan = planned(engine, demands, orders=4, **options)
@@ -97,7 +107,7 @@ def test_what_it_buys_is_enough_and_none_can_be_left_out(seed):
         assert not promised <= carried_by(fewer, demands, order, **options)
     assert plan.carried_bandwidth >= sum(
         demands[index][1]
-        for index in carried_by(equipped(engine, {}), demands, range(5), **options)
+        for index in carried_by(equipped(engine, {}), demands, range(len(demands)), **options)
     )
 
 
@@ -261,3 +271,34 @@ def test_it_says_which_modes_the_new_lightpaths_use():
         node: Counter(lp.mode.id for lp in lit if node in (lp.source, lp.destination))
         for node in "ABC"
     }
+
+
+def in_short(demands):
+    return [(word[:2], int(word[2:])) for word in demands.split()]
+
+
+def test_a_transceiver_that_stays_dark_is_named_and_still_cannot_be_left_out():
+    engine = engine_on([*RING, "AC"], transceivers=0)
+    demands = in_short("DA4 CB1 AD4 CA2 CA3 BA2 BD3 DA4 DC3 DA1")
+
+    plan = planned(engine, demands, orders=1)
+
+    [site] = (site for site in plan.sites if site.idle)
+    built = equipped(engine, plan.transceivers_to_add)
+    fewer = equipped(engine, plan.transceivers_to_add | {site.node: site.to_add - 1})
+    assert not carried_by(built, demands, range(10)) <= carried_by(fewer, demands, range(10))
+    assert built.nodes[site.node].free_transmitters
+    assert built.nodes[site.node].free_receivers
+    assert f"dark, at {site.node!r}" in about_the_idle(plan)
+
+
+def test_a_demand_that_would_only_displace_others_says_so():
+    engine = engine_on([*RING, "AC"], transceivers=0)
+    demands = in_short("CA1 BC4 DC2 DA3 BD1 BC3 CD2 DA3 CD2 AC3 CD2 CB2 DC2 AC3 AB1 AC4")
+
+    plan = planned(engine, demands, orders=1)
+
+    left_out = [int(d.id) for d in plan.demands if d.reason == "displaces_others"]
+    built = equipped(engine, plan.transceivers_to_add)
+    carried_by(built, demands, range(16))
+    assert carried_by(equipped(built, dict.fromkeys("ABCD", 9)), demands, left_out[:1])
