@@ -47,6 +47,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.busy_writer
+	$(BIN)/python -m benchmarks.history
 	$(BIN)/python -m benchmarks.takeover
 	$(BIN)/python -m benchmarks.files
 	$(BIN)/python -m benchmarks.circuits

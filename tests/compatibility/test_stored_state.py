@@ -132,6 +132,33 @@ def test_its_events_can_be_followed_from_the_first(service, played):
     assert differences(played["events"], history.events(service.http), "events") == []
 
 
+@pytest.mark.parametrize("location", DATABASES, indirect=True)
+def test_its_events_are_in_the_history_with_no_time(location, clock, played, monkeypatch):
+    def found(service, **filters):
+        items = service.http.get("/v1/history", params=filters).json()["items"]
+        return [(event["type"], "time" in event) for event in items]
+
+    monkeypatch.setattr("lbag.store.history.index.BLOCK", 8)  # So that they fill some.
+    old = [(event["type"], False) for event in played["events"]]
+    [made] = [
+        e for e in played["events"] if e.get("connection_id") == "ended" and "connection" in e
+    ]
+    link = links(made["connection"]["path"])[0]
+    for start in range(2):
+        with opened(location, clock) as service:
+            items = service.http.get("/v1/history").json()["items"]
+            assert items[: len(old)] == played["events"]
+            assert found(service, connection="ended") == [
+                ("connection.created", False),
+                ("connection.released", False),
+            ]
+            assert ("connection.released", False) in found(service, link=link)
+            new = [("connection.released", True)] * start
+            assert found(service, until="2100-01-01T00:00:00Z")[:1] == new
+            assert found(service, since="1960-01-01T00:00:00Z")[:1] == new
+            service.http.delete("/v1/connections/plain")
+
+
 def test_a_retry_is_still_the_same_request(service, played):
     before = service.state()
 

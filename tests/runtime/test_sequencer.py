@@ -1,10 +1,14 @@
 """Durable before visible, with a disk that the test holds still."""
 
 import asyncio
+import json
+import threading
 
 import pytest
 
 from lbag import Blocked, NotFound, Request
+from lbag.runtime import history
+from lbag.runtime.sequencer import actor
 from lbag.runtime.service import Service
 from lbag.store.errors import StoreError
 from tests.support.networks import engine_on
@@ -38,6 +42,41 @@ def connect(sequencer, id, bandwidth=1):
 
 def live_ids(sequencer):
     return sequencer.read(lambda engine: sorted(engine.connections))
+
+
+def test_a_front_end_names_the_actor_and_history_does_not_wait_for_the_engine(store, sequencer):
+    async def connect_as(name):
+        actor.set(name)
+        await connect(sequencer, name)
+
+    async def scenario():
+        store.go.set()
+        await asyncio.gather(connect_as("a"), connect_as("b"), connect(sequencer, "c"))
+        busy = await started(sequencer.write(lambda _: done.wait(30), slow=True))
+        page = await history.page(sequencer, history.Filters(), 10, None, newest_first=False)
+        assert not busy.done()
+        done.set()
+        await busy
+        return [json.loads(event)["actor"] for event in page.events]
+
+    done = threading.Event()
+    assert asyncio.run(scenario()) == ["a", "b", "anonymous"]
+
+
+def test_a_commit_waits_for_one_read_of_the_history_at_most(store, sequencer):
+    def read(_):
+        assert done.wait(30)
+        return store.writes
+
+    async def scenario():
+        store.go.set()
+        reads = [await started(sequencer.read_log(read)) for _ in range(3)]
+        change = await started(connect(sequencer, "a"))
+        done.set()
+        return await asyncio.gather(*reads, change)
+
+    done = threading.Event()
+    assert asyncio.run(scenario()) == [0, 1, 1, "a"]
 
 
 def test_no_answer_shows_a_change_before_it_is_stored(store, sequencer):

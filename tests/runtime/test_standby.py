@@ -72,6 +72,8 @@ def under_traffic(*servers):
         assert {connection.id: connection for connection in state.connections} == live
         events = zip(range(1, state.revision + 1), client.events(0), strict=False)
         assert all(event.revision == expected for expected, event in events)
+        past = [event.revision for event in client.history(actor="anonymous")]
+        assert past == list(range(1, state.revision + 1))
 
 
 def test_a_standby_is_alive_but_not_ready_and_takes_over_after_a_kill(postgres):

@@ -245,6 +245,13 @@ class Graph(Reply):
     edges: list[GraphEdge]
 
 
+class Previous(Reply):
+    """What a connection had before a change."""
+
+    labels: dict[str, str]
+    pinned: bool
+
+
 class Event(Reply):
     """One change, as the data of a server-sent event."""
 
@@ -262,6 +269,8 @@ class Event(Reply):
     connection_id: str | None = None
     connection: Connection | None = None
     """As it is after the change, unless it was released."""
+    previous: Previous | None = unless_used()
+    """With `connection.updated`, and with `connection.released` if it had labels."""
     cause: str | None = Field(default=None, examples=["requested", "expired", "unconfirmed"])
     """Why it was released, why connections changed, or that it was `imported`. An open set."""
     torn_down: list[str] = Field(default_factory=list)
@@ -270,6 +279,7 @@ class Event(Reply):
     node: str | None = None
     """Like `link`: the one that failed or was repaired."""
     links: list[str] | None = unless_used()
+    """With `network.replaced`, also: those that were added, removed or changed, if any."""
     nodes: list[str] | None = unless_used()
     """Like `links`: if the `cause` is `failure` or `repair`, those that changed together."""
     maintenance: bool | None = unless_used()

@@ -41,6 +41,13 @@ class NetworkReplaced:
     previous: tuple[Network, dict[str, Connection]]
     below_margin: list[str]
 
+    @property
+    def links_that_differ(self) -> list[str]:
+        """The ids of those that were added, removed or changed."""
+        before = {link.id: link for link in self.previous[0].document.links}
+        after = {link.id: link for link in self.document.links}
+        return [id for id in before | after if id and before.get(id) != after.get(id)]
+
 
 @dataclass(slots=True)
 class Step:

@@ -62,7 +62,7 @@ events = Table(
     Index("ix_events_time", "time_us", "revision"),
 )
 
-# A row lists the revisions, within one block of them, of the events about one subject.
+# A row says which revisions, of one block of them, are about one subject. See `history.index`.
 event_index = Table(
     "event_index",
     metadata,

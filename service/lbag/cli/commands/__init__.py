@@ -33,6 +33,7 @@ MODULE_OF_COMMAND = {
     "cuts": "cuts",
     "reoptimize": "recovery",
     "plan": "plan",
+    "history": "history",
     "traffic": "traffic",
     "emulator": "emulator",
     "simulate": "simulate",

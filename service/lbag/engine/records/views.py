@@ -201,6 +201,10 @@ def _describe_network_step(step: NetworkStep) -> View:
     return {"type": f"{kind}.{'down' if step.down else 'up'}", kind: element.id}
 
 
+def _describe_previous(connection: Connection) -> View:
+    return {"previous": {"labels": connection.labels, "pinned": connection.pinned}}
+
+
 def describe_change(change: Change, revision: int) -> View:
     """As an event."""
     view: View
@@ -214,13 +218,14 @@ def describe_change(change: Change, revision: int) -> View:
             }
             return view | {"cause": cause} if cause else view
         case Released(connection, torn_down, cause=cause):
-            return {
+            view = {
                 "type": "connection.released",
                 "revision": revision,
                 "connection_id": connection.id,
                 "cause": cause,
                 "torn_down": [lightpath.id for lightpath in torn_down],
             }
+            return view | _describe_previous(connection) if connection.labels else view
         case Confirmed() | Updated():
             view = {
                 "type": "connection.confirmed",
@@ -231,6 +236,7 @@ def describe_change(change: Change, revision: int) -> View:
             if isinstance(change, Updated):
                 torn_down_ids = [lightpath.id for lightpath in change.step.torn_down]
                 view |= {"type": "connection.updated", "torn_down": torn_down_ids}
+                view |= _describe_previous(change.step.before)
             return view
         case Rerouted(cause):
             view = {"type": "connections.changed", "revision": revision, "cause": cause}
@@ -248,6 +254,8 @@ def describe_change(change: Change, revision: int) -> View:
             return {"type": "lightpath.put_out", "revision": revision, "torn_down": [lightpath.id]}
         case NetworkReplaced(below_margin=below_margin):
             view = {"type": "network.replaced", "revision": revision}
+            if links := change.links_that_differ:
+                view["links"] = links
             return view | {"below_margin": below_margin} if below_margin else view
 
 

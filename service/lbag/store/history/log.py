@@ -19,7 +19,7 @@ _NO_TIME = 0  # Of the events that release 0.1.0 stored.
 _RUN_BYTES = 16 << 10
 _READ_BYTES = 128 << 10
 _READ_EVENTS = 128
-_PRUNE_EVERY_BYTES = 256 << 10
+_PRUNE_EVERY_BYTES = 4 << 20
 _PRUNE_EVERY_US = 3_600 * 10**6
 _PRUNE_BACKLOG_EVENTS = 2_000  # At a time, beyond as many as were added, so that no commit is long.
 
@@ -74,7 +74,8 @@ class EventLog:
         with self._transaction():
             self._end = _End(revision, *self._db.execute(newest).first() or ())
             first_run = self._lines("revision = (SELECT min(revision) FROM events)")
-            unindexed = self._index.start_again()
+            self._oldest = min(first_run, default=revision + 1)
+            unindexed, blocks = self._index.read(self._oldest)
             runs = self._tables.read(
                 events,
                 "revision",
@@ -83,7 +84,8 @@ class EventLog:
             )
             last_old = max((last for last, subjects in runs if subjects is None), default=0)
             old = self._lines(f"revision <= {last_old}") if last_old else {}
-        self._oldest, self._pruned_at = min(first_run, default=revision + 1), _End(revision)
+        self._pruned_at = _End(revision)
+        self._index.start_again(blocks)
         self._index_run(last_old, list(subjects_in_old(old.values())), unindexed)
         for last, subjects in runs:
             if subjects is not None:
@@ -114,7 +116,7 @@ class EventLog:
         return Appended(subjects, indexed, oldest, end, pruned_at)
 
     def committed(self, appended: Appended) -> None:
-        self._index.forget(appended.indexed_blocks)
+        self._index.forget(appended.indexed_blocks, appended.oldest)
         self._index.add(self._end.revision + 1, appended.subjects)
         self._oldest, self._end, self._pruned_at = appended.oldest, appended.end, appended.pruned_at
 
@@ -122,7 +124,7 @@ class EventLog:
         """Gives the oldest revision that is left, and when pruning last caught up."""
         before = self._pruned_at
         if (
-            end.total_bytes < before.total_bytes + _PRUNE_EVERY_BYTES
+            end.total_bytes < before.total_bytes + min(_PRUNE_EVERY_BYTES, retention.bytes // 16)
             and end.time_us < before.time_us + _PRUNE_EVERY_US
         ):
             return self._oldest, before

@@ -11,7 +11,6 @@ from lbag.engine.changes import (
     Confirmed,
     Connected,
     Lit,
-    NetworkReplaced,
     PutOut,
     Released,
     Rerouted,
@@ -37,9 +36,10 @@ _OF_ONE_CONNECTION = Connected, Released, Confirmed
 
 
 def subjects_of(change: Change, event: View) -> Subjects:
-    if isinstance(change, _OF_ONE_CONNECTION):  # Nearly every event, so it is kept short.
+    if isinstance(change, _OF_ONE_CONNECTION):  # Nearly every event, so it makes no calls.
         connection = change.connection
-        return event["actor"], [connection.id], [*_links_under(connection.segments)]
+        links = {hop.bundle.link.id for segment in connection.segments for hop in segment.hops}
+        return event["actor"], [connection.id], [*links]
     links = _links_named(event)
     if isinstance(change, Rerouted):
         links |= _links_under(_rerouted_segments(change))
@@ -47,8 +47,6 @@ def subjects_of(change: Change, event: View) -> Subjects:
         links |= _links_under(_changed_segments(change.step))
     elif isinstance(change, Lit | PutOut):
         links |= _links_under([change.lightpath])
-    elif isinstance(change, NetworkReplaced):
-        links |= _links_replaced(change)
     return event["actor"], _connections_named(event), [*links]
 
 
@@ -84,12 +82,6 @@ def _changed_segments(step: Step) -> Iterator[Segment]:
 
 def _segments(path: Path | None) -> list[Segment]:
     return path.both_ways if path else []
-
-
-def _links_replaced(change: NetworkReplaced) -> set[str]:
-    before = {link.id: link for link in change.previous[0].document.links}
-    after = {link.id: link for link in change.document.links}
-    return {id for id in before.keys() | after.keys() if id and before.get(id) != after.get(id)}
 
 
 def subjects_in_old(lines: Iterable[bytes]) -> Iterator[Subjects]:
