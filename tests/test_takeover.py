@@ -16,7 +16,7 @@ from tests.support.servers import ROOT, server_process
 PAGE = ROOT / "docs" / "takeover.md"
 EXAMPLE = ROOT / "examples" / "regional"
 PROGRESS = re.compile(r"(?m)^[\d,]+ of [\d,]+ (steps|links)\b.*\n")  # A terminal shows a bar.
-TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d\S*")
+TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d \S+")  # With its zone.
 
 
 def steps_of(page):
