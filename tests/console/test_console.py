@@ -119,7 +119,7 @@ def test_the_keyboard_is_enough(url, client, page):
     for key in ("Tab", "Enter", "ArrowRight", "Enter"):
         page.keyboard.press(key)
     expect(page.locator("#commit")).to_be_enabled()
-    for _ in range(7):
+    for _ in range(8):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
 

@@ -15,9 +15,11 @@ export class Problem extends Error {
 
 let signingIn = null;
 
-function signIn(reason) {
+function signIn(title, reason) {
   signingIn ??= new Promise((resolve) => {
     const dialog = byId("sign-in");
+    byId("sign-in-title").textContent = title;
+    byId("sign-in-cancel").onclick = () => dialog.close("");
     byId("sign-in-reason").textContent = reason;
     dialog.returnValue = "";
     dialog.addEventListener(
@@ -66,11 +68,15 @@ export async function call(method, path, body, callName) {
       return response.status === 204 ? null : await response.json();
     } catch (problem) {
       const hadOne = sessionStorage.getItem("token");
-      const reason = {
-        401: hadOne ? "That token was refused." : "It is kept in this tab only.",
-        403: hadOne && "This token can only read. To make changes, give the other one.",
-      }[problem.status];
-      if (!reason || !(await signIn(reason))) throw problem;
+      if (problem.status === 401) {
+        const reason = hadOne ? "That token was refused." : "It is kept in this tab only.";
+        if (!(await signIn("This service needs a token", reason))) throw problem;
+      } else if (problem.status === 403 && hadOne) {
+        const what = body?.dry_run ? "A dry run, like a change," : "A change";
+        const reason = `${what} needs a token that can write.`;
+        if (!(await signIn("This token can only read", reason)))
+          throw new Problem({ ...problem, detail: `This token can only read. ${reason}` });
+      } else throw problem;
     }
   }
 }

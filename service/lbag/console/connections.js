@@ -1,28 +1,15 @@
-// The list of connections. Rows are kept, so that focus survives the traffic.
+// The list of connections.
 
-import { stateOf } from "./details.js";
-import { byId, html, setText } from "./dom.js";
-import { allSegments, segmentsOf } from "./model.js";
+import { labelsAsText } from "./connection-labels.js";
+import { byId, setText } from "./dom.js";
+import { allSegments, isDown, segmentsOf } from "./model.js";
+import { Rows, matches, wordsIn } from "./rows.js";
 import { isBelowMargin } from "./signal.js";
-
-const MOST_ROWS = 100;
-
-function matches(connection, words) {
-  if (!words.length) return true;
-  const links = allSegments(connection).flatMap((segment) => segment.hops.map((hop) => hop.link));
-  const text = [connection.id, connection.source, connection.destination, stateOf(connection)]
-    .join(" ")
-    .toLowerCase();
-  return words.every(
-    (word) => text.includes(word) || links.some((link) => link.toLowerCase() === word),
-  );
-}
+import { connectionState } from "./states.js";
 
 export class ConnectionList {
-  #rows = new Map();
-
   constructor(choose, redraw) {
-    this.choose = choose;
+    this.rows = new Rows(byId("connections"), "connection", choose);
     byId("filter").oninput = redraw;
     const url = new URL(".", location).href.slice(0, -1);
     this.command = (load) =>
@@ -30,40 +17,26 @@ export class ConnectionList {
   }
 
   draw(model, chosen) {
-    const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const found = [...model.connections.values()].filter((connection) =>
-      matches(connection, words),
-    );
-    const shown = [...found.filter((c) => !c.path), ...found.filter((c) => c.path)].slice(
-      0,
-      MOST_ROWS,
-    );
-    const rows = new Map(shown.map(({ id }) => [id, this.#rows.get(id) ?? this.#newRow(id)]));
-    for (const [id, row] of this.#rows) if (!rows.has(id)) row.remove();
-    this.#rows = rows;
-
-    const body = byId("connections");
-    shown.forEach((connection, index) => {
-      const row = rows.get(connection.id);
-      const values = [
-        connection.source,
-        connection.destination,
-        model.notation.bandwidth(connection.bandwidth),
-        stateOf(connection),
-      ];
-      values.forEach((value, column) => setText(row.cells[column + 1], String(value)));
-      row.classList.toggle("bad", !connection.path || segmentsOf(connection.path).some(isBelowMargin));
-      row.classList.toggle("chosen", chosen?.kind === "connection" && chosen.id === connection.id);
-      if (body.children[index] !== row) body.insertBefore(row, body.children[index] ?? null);
+    const words = wordsIn(byId("filter"));
+    const all = [...model.connections.values()];
+    const texts = (c) => [c.id, c.source, c.destination, connectionState(c), labelsAsText(c)];
+    const found = words.length ? all.filter((c) => matches(words, texts(c), allSegments(c))) : all;
+    const count = this.rows.draw(found, {
+      cells: (c) => [
+        c.source,
+        c.destination,
+        model.notation.bandwidth(c.bandwidth),
+        connectionState(c),
+        Object.values(c.labels).join(", "),
+      ],
+      bad: (c) => isDown(c) || segmentsOf(c.path).some(isBelowMargin),
+      chosen,
+      searched: words.length > 0,
     });
-    const count = found.length.toLocaleString("en");
-    setText(
-      byId("shown"),
-      shown.length < found.length
-        ? `${shown.length} of ${count}: those down, then the oldest`
-        : `${count}${words.length ? " found" : ""}`,
-    );
-    byId("empty").hidden = model.connections.size > 0;
+    setText(byId("shown"), count);
+    const labeled = all.some(({ labels }) => Object.keys(labels).length > 0);
+    byId("connections").parentElement.classList.toggle("without-labels", !labeled);
+    byId("empty").hidden = all.length > 0;
     const { wavelengths, capacity } = model.network;
     setText(
       byId("traffic-command"),
@@ -72,14 +45,7 @@ export class ConnectionList {
     );
   }
 
-  #newRow(id) {
-    const cells = ["", "", "number", ""].map((look) => html("td", { class: look }));
-    const click = () => this.choose("connection", id);
-    return html(
-      "tr",
-      { click },
-      html("td", {}, html("button", { type: "button", class: "name" }, id)),
-      cells,
-    );
+  clear() {
+    this.rows.clear();
   }
 }

@@ -1,53 +1,48 @@
 // The panel about whatever is chosen: a link, a node, a lightpath or a connection.
 
 import { change, itemPath } from "./api.js";
-import { byId, counted, fill, html, kilometers } from "./dom.js";
+import { describeLabels, editLabels } from "./connection-labels.js";
+import { ask } from "./dialogs.js";
+import { byId, counted, fill, html, kilometers, moment, setText } from "./dom.js";
 import { describeOutcomes, toggle, verbFor } from "./failures.js";
-import { pathOf, segmentsOf } from "./model.js";
+import { isDown, namedIn, pathOf } from "./model.js";
 import { describePath, route } from "./paths.js";
-import { describeFigures, describeSignal, isBelowMargin } from "./signal.js";
+import { describeFigures, describeSignal } from "./signal.js";
 import { Spectrum } from "./spectrum.js";
+import { connectionState, lightpathRemarks, linkState } from "./states.js";
 import { stripsOfLink, stripsOfPaths } from "./strips.js";
 
 const MOST_LISTED = 200;
+const WAITS_FOR_A_PATH = "It has no path, and comes back by itself when there is one.";
+const WAITS_FOR_REPAIR = "It is pinned, so it keeps its path, and is down until the repair.";
 const INTRODUCTION = [
   "Lines are fiber links. A lightpath is one wavelength lit across several of them, from a transmitter to a receiver.",
   "Connections are smaller than a wavelength, so they share lightpaths, and may change from one to another on the way. That is grooming.",
   "Click two nodes to see the path that a connection would get. Click a link to see what rides on it, or to cut it.",
 ];
 
-export const stateOf = (connection) => {
-  const protection = connection.backup
-    ? "protected"
-    : connection.request.protection !== "none" && "no backup";
-  const fails = (path) => segmentsOf(path).some(isBelowMargin);
-  return [
-    connection.state,
-    protection,
-    connection.pending_path && "moving",
-    fails(connection.path) && "below margin",
-    fails(connection.backup) && "backup below margin",
-  ]
-    .filter(Boolean)
-    .join(", ");
-};
+function askToRelease(connection, release) {
+  const warning = html("p", {}, "It is pinned, so it may be a circuit that is in service.");
+  ask(`Release ${connection.id}?`, [warning, describeLabels(connection)], "Release", release);
+}
 
 export class Details {
   // These stay while the rest is redrawn, so that they can be pressed under any traffic.
   #title = html("h2");
-  #action = html("button", { type: "button", id: "action" });
+  #actions = html("p", { class: "actions" });
   #error = html("p", { class: "bad", role: "alert" });
   #above = html("div");
   #spectrum = new Spectrum((id) => this.#goTo("lightpath", id));
   #below = html("div");
   #pressed = false;
 
-  constructor(choose) {
-    this.choose = choose;
+  /** `showHistory` is given a kind and an id, and `planOutage` the parts of one and a status. */
+  constructor({ choose, showHistory, planOutage }) {
+    Object.assign(this, { choose, showHistory, planOutage });
     fill(
       byId("details"),
       this.#title,
-      html("p", { class: "actions" }, this.#action),
+      this.#actions,
       this.#error,
       this.#above,
       this.#spectrum.element,
@@ -68,7 +63,7 @@ export class Details {
     this.#title.textContent = chosen
       ? `${chosen.kind[0].toUpperCase()}${chosen.kind.slice(1)} ${chosen.id}`
       : "Two layers";
-    this.#action.parentElement.hidden = !item || chosen.kind === "lightpath";
+    this.#offer(item ? this.#actionsOn(chosen.kind, item) : {});
     this.#error.hidden = !this.#error.textContent;
     const { above, strips = [], below } = this.#parts(chosen, item, reaction);
     fill(this.#above, above);
@@ -84,28 +79,60 @@ export class Details {
     }
     const [{ kind }, { notation }] = [chosen, this.model];
     if (kind === "lightpath") return this.#lightpath(item);
-    if (kind === "connection") {
-      this.#offer("Release", () => change("DELETE", itemPath("connections", item.id)));
-      return this.#connection(item);
-    }
-    this.#offer(`${verbFor(kind, item.down)} ${kind}…`, () => toggle(notation, kind, item));
-    const result = reaction?.[kind] === item.id && [
-      html("h3", {}, item.down ? "After the failure" : "After the repair"),
-      describeOutcomes(notation, reaction.connections, (id) => this.#name("connection", id)),
-    ];
+    if (kind === "connection") return this.#connection(item);
+    const result = reaction &&
+      namedIn(reaction, kind).includes(item.id) && [
+        html("h3", {}, item.down ? "After the failure" : "After the repair"),
+        describeOutcomes(notation, reaction.connections, (id) => this.#name("connection", id)),
+      ];
     const parts = kind === "link" ? this.#link(item) : { above: this.#node(item) };
     return { ...parts, above: [result, parts.above] };
   }
 
-  #offer(label, act) {
-    if (this.#action.textContent !== label) this.#action.textContent = label;
-    this.#action.onclick = async () => {
-      this.#error.textContent = await act().then(
-        () => "",
-        (problem) => problem.message,
-      );
-      this.#error.hidden = !this.#error.textContent;
+  /** What each button does, by its text. */
+  #actionsOn(kind, item) {
+    const path = itemPath(`${kind}s`, item.id);
+    const remove = () => change("DELETE", path);
+    const History = () => this.showHistory(kind, item.id);
+    if (kind === "lightpath") return item.permanent ? { "Put out": remove } : {};
+    if (kind === "connection")
+      return {
+        "Edit labels…": () => editLabels(item),
+        [item.pinned ? "Unpin" : "Pin"]: () => change("PATCH", path, { pinned: !item.pinned }),
+        History,
+        ...(item.pinned ? { "Release…": () => askToRelease(item, remove) } : { Release: remove }),
+      };
+    const failure = {
+      [`${verbFor(kind, item.down)} ${kind}…`]: () => toggle(this.model.notation, kind, item),
     };
+    if (kind === "node") return failure;
+    const maintenance = !item.maintenance;
+    return {
+      ...failure,
+      [`${maintenance ? "Start" : "End"} maintenance`]: () =>
+        change("PATCH", path, { maintenance }),
+      History,
+    };
+  }
+
+  #offer(actions) {
+    const [entries, buttons] = [Object.entries(actions), this.#actions.children];
+    while (buttons.length > entries.length) this.#actions.lastChild.remove();
+    while (buttons.length < entries.length)
+      this.#actions.append(html("button", { type: "button" }));
+    this.#actions.hidden = !entries.length;
+    entries.forEach(([text, act], index) => {
+      setText(buttons[index], text);
+      buttons[index].onclick = async () => {
+        this.#error.textContent = "";
+        try {
+          await act();
+        } catch (problem) {
+          this.#error.textContent = problem.message;
+        }
+        this.#error.hidden = !this.#error.textContent;
+      };
+    });
   }
 
   #goTo(kind, id) {
@@ -113,8 +140,7 @@ export class Details {
     byId("details").focus({ preventScroll: true });
   }
 
-  #name(kind, id) {
-    const click = () => this.#goTo(kind, id);
+  #name(kind, id, click = () => this.#goTo(kind, id)) {
     return html(
       "button",
       { type: "button", class: "name", "data-key": `${kind} ${id}`, click },
@@ -129,7 +155,7 @@ export class Details {
     const facts = [
       notation.rate(connection.bandwidth),
       request.grooming === false && "wavelength service",
-      stateOf(connection),
+      connectionState(connection),
       `policy ${request.policy}`,
       connection.reroutes > 0 && counted(connection.reroutes, "reroute"),
     ];
@@ -142,8 +168,10 @@ export class Details {
         this.#name("node", connection.destination),
       ),
       html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
-      !path &&
-        html("p", { class: "bad" }, "It has no path, and comes back by itself when there is one."),
+      connection.created_at &&
+        html("p", { class: "quiet" }, "Created ", moment(connection.created_at)),
+      describeLabels(connection),
+      isDown(connection) && html("p", { class: "bad" }, path ? WAITS_FOR_REPAIR : WAITS_FOR_A_PATH),
       Object.entries(paths).map(([name, each]) => describePath(notation, name, each)),
     ];
     return { above, strips: stripsOfPaths(this.model, paths) };
@@ -186,13 +214,13 @@ export class Details {
 
   #link(link) {
     const { model } = this;
-    const status = link.down ? "Down" : model.isDark(link) ? "An end is down" : "Up";
     const facts = [
-      status,
+      linkState(model, link),
       link.length_km != null && kilometers(link.length_km),
       counted(link.fibers, "fiber"),
-      link.srlgs.length > 0 && `SRLGs ${link.srlgs.join(", ")}`,
     ];
+    const duct = (id) =>
+      this.#name("srlg", id, () => this.planOutage([["srlgs", id]], link.down ? "up" : "down"));
     const ways = model.ways(link).map(([from, to], way) => ({
       name: `${from} ${model.notation.arrow} ${to}`,
       lit: model.notation.lit(link.lit[way], link.channels),
@@ -201,6 +229,9 @@ export class Details {
     return {
       above: [
         html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+        link.maintenance && html("p", {}, "What is on it stays, and nothing new is put on it."),
+        link.srlgs.length > 0 &&
+          html("p", { class: "names quiet" }, "Try an outage of its SRLG: ", link.srlgs.map(duct)),
         describeFigures(link),
       ],
       strips: stripsOfLink(model, link),
@@ -221,12 +252,15 @@ export class Details {
     const { model } = this;
     const { id, mode, source, destination } = lightpath;
     const ends = `${source} ${model.notation.arrow} ${destination}`;
+    const facts = [mode, ends, model.fullness(lightpath), lightpathRemarks(model, lightpath)];
     const fiber = link.fibers > 1 ? ` on fiber ${hop.fiber}` : "";
     return html(
       "li",
       { class: "rider" },
       html("b", {}, `${model.notation.channel(hop)}${fiber}`),
-      ` ${[id, mode, ends, model.fullness(lightpath)].filter(Boolean).join(", ")}`,
+      " ",
+      this.#name("lightpath", id),
+      `, ${facts.filter(Boolean).join(", ")}`,
       describeSignal(lightpath) ?? html("br"),
       this.#riders(lightpath),
     );
@@ -235,11 +269,21 @@ export class Details {
   #lightpath(lightpath) {
     const { model } = this;
     const { mode, hops, riders } = lightpath;
-    const facts = [mode, model.notation.channel(hops[0]), model.fullness(lightpath)];
+    const facts = [
+      mode,
+      model.notation.channel(hops[0]),
+      model.fullness(lightpath),
+      lightpathRemarks(model, lightpath),
+    ];
+    const warnings = [
+      model.isCut(lightpath) && "It crosses a cut, and keeps its channel until the repair.",
+      lightpath.beyond_reach && "⚠ It is longer than its reach, so nothing new is put on it.",
+    ];
     return {
       above: [
         html("p", {}, route(model.notation, hops)),
         html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+        warnings.map((text) => text && html("p", { class: "bad" }, text)),
         describeSignal(lightpath),
       ],
       strips: stripsOfPaths(model, { Lightpath: pathOf(lightpath) }),
@@ -251,6 +295,11 @@ export class Details {
   }
 
   #riders(lightpath) {
-    return [...lightpath.riders].slice(0, MOST_LISTED).map((id) => this.#name("connection", id));
+    const names = [...lightpath.riders].slice(0, MOST_LISTED);
+    return html(
+      "span",
+      { class: "names" },
+      names.map((id) => this.#name("connection", id)),
+    );
   }
 }

@@ -32,6 +32,16 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** An entry of a list that is being put together. Pressing it calls `remove`. */
+export const chip = (words, remove) =>
+  html("button", { type: "button", "aria-label": `Remove: ${words}`, click: remove }, `${words} ✕`);
+
+/** In the browser's time zone, like 2030-01-31 14:05:09. The tooltip has it as the service said. */
+export function moment(time) {
+  const local = new Date(time).toLocaleString("sv");
+  return html("time", { datetime: time, title: time }, local);
+}
+
 export const counted = (count, thing) =>
   `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 export const percent = (share) => `${(100 * share).toFixed(share && share < 0.1 ? 1 : 0)}%`;

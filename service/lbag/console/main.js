@@ -5,12 +5,16 @@ import { Charts } from "./charts.js";
 import { ConnectionList } from "./connections.js";
 import { Details } from "./details.js";
 import { byId, counted, setText } from "./dom.js";
+import { History } from "./history.js";
+import { LightpathList } from "./lightpaths.js";
 import { NetworkMap } from "./map.js";
-import { Model, pathOf } from "./model.js";
+import { Model, isDown, namedIn, pathOf } from "./model.js";
+import { OutageForm } from "./outages.js";
 import { RequestForm } from "./request.js";
 import { isBelowMargin } from "./signal.js";
 import { Spectrum } from "./spectrum.js";
 import { stripsOfPaths } from "./strips.js";
+import { Tabs } from "./tabs.js";
 
 const REDRAW_MS = 250;
 const RETRY_MS = 1_000;
@@ -27,19 +31,24 @@ let redrawTimer = 0;
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-const form = new RequestForm(
-  (highlight) => {
-    answer = highlight;
-    redraw();
-  },
-  (id) => choose("connection", id),
-);
+const form = new RequestForm((highlight) => {
+  answer = highlight;
+  redraw();
+}, choose);
 const map = new NetworkMap((kind, id) => {
   if (kind === "node") form.pick(id);
   choose(kind, id);
 });
-const details = new Details(choose);
-const list = new ConnectionList(choose, redraw);
+const details = new Details({ choose, showHistory, planOutage });
+const history = new History(choose, redraw);
+const tabs = new Tabs(
+  {
+    connections: new ConnectionList(choose, redraw),
+    lightpaths: new LightpathList(choose, redraw),
+    history,
+  },
+  redraw,
+);
 const charts = new Charts();
 const previewSpectrum = new Spectrum((id) => {
   choose("lightpath", id);
@@ -54,11 +63,26 @@ function choose(kind, id) {
   if (kind && kind !== "node") byId("details").firstChild.scrollIntoView({ block: "nearest" });
 }
 
+function showHistory(kind, id) {
+  history.narrowTo(kind, id);
+  tabs.show("history");
+  byId("lists").scrollIntoView({ block: "nearest" });
+}
+
+function planOutage(parts, status) {
+  new OutageForm(model.notation, parts, status, ({ links: [link], nodes: [node] }) =>
+    link ? choose("link", link) : choose("node", node),
+  );
+}
+
 function highlight() {
   if (answer) return answer;
   const lightpath = chosen?.kind === "lightpath" && model.lightpaths.get(chosen.id);
   if (lightpath) return { paths: [pathOf(lightpath)] };
-  const reacted = chosen && reaction?.[chosen.kind] === chosen.id ? reaction.connections : [];
+  const reacted =
+    chosen && reaction && namedIn(reaction, chosen.kind).includes(chosen.id)
+      ? (reaction.connections ?? [])
+      : [];
   if (reacted.length > MOST_ROUTES) return {};
   const ids = chosen?.kind === "connection" ? [chosen.id] : reacted.map((outcome) => outcome.id);
   const paths = (which) => ids.map((id) => model.connections.get(id)?.[which]).filter(Boolean);
@@ -69,11 +93,21 @@ function redraw() {
   clearTimeout(redrawTimer);
   redrawTimer = 0;
   if (!model) return;
-  const down = [...model.connections.values()].filter((connection) => !connection.path).length;
-  const failing = [...model.lightpaths.values()].filter(isBelowMargin).length;
+  const lightpaths = [...model.lightpaths.values()];
+  const some = (items, words) => (items.length ? `, ${items.length} ${words}` : "");
   const remarks = {
-    lightpath: failing ? `, ${failing} below margin` : "",
-    connection: down ? `, ${down} down` : "",
+    link: some(
+      [...model.links.values()].filter((link) => link.maintenance),
+      "in maintenance",
+    ),
+    lightpath:
+      some(lightpaths.filter(model.isCut), "down") +
+      some(lightpaths.filter(isBelowMargin), "below margin") +
+      some(
+        lightpaths.filter((lightpath) => lightpath.beyond_reach),
+        "beyond reach",
+      ),
+    connection: some([...model.connections.values()].filter(isDown), "down"),
   };
   const sizes = ["node", "link", "lightpath", "connection"].map(
     (thing) => counted(model[`${thing}s`].size, thing) + (remarks[thing] ?? ""),
@@ -83,7 +117,7 @@ function redraw() {
   const previewed = { Path: answer?.paths?.[0], Backup: answer?.backups?.[0] };
   previewSpectrum.draw(model, stripsOfPaths(model, previewed), answer);
   details.draw(model, chosen, reaction);
-  list.draw(model, chosen);
+  tabs.draw(model, chosen);
 }
 
 function setLive(problem) {
@@ -121,7 +155,7 @@ async function follow() {
       setLive(null);
       for await (const event of events(model.revision)) {
         if (!model.apply(event)) break;
-        if (event.link || event.node) reaction = event;
+        if (["failure", "repair"].includes(event.cause)) reaction = event;
         redrawTimer ||= setTimeout(redraw, REDRAW_MS);
       }
       await sleep(REDRAW_MS);
@@ -158,6 +192,11 @@ byId("search").onchange = ({ target }) => {
     map.find(...found);
     choose(...found);
   }
+};
+
+byId("plan-outage").onclick = () => {
+  const item = ["link", "node"].includes(chosen?.kind) && model?.[`${chosen.kind}s`].get(chosen.id);
+  if (model) planOutage(item ? [[`${chosen.kind}s`, item.id]] : [], item?.down ? "up" : "down");
 };
 
 byId("theme").onclick = () => {

@@ -1,7 +1,7 @@
 // The map: links by use, lightpaths as arcs over them, nodes, and what is highlighted.
 
 import { byId, fill, percent, svg } from "./dom.js";
-import { placeLabels } from "./labels.js";
+import { placeNames } from "./node-names.js";
 import { layout } from "./layout.js";
 import { Viewport } from "./viewport.js";
 
@@ -10,7 +10,7 @@ const DENSE_PIXELS = 36; // Of a typical link. Below it, lines are finer and nam
 const NODES_IN_VIEW = 50;
 const SETTLE_MS = 120;
 const PARALLEL_PIXELS = 16;
-const SHORT_LABEL = 4; // Letters. A longer one, such as a frequency, needs a long link,
+const SHORT_CAPTION = 4; // Letters. A longer one, such as a frequency, needs a long link,
 const PIXELS_A_LETTER = 30; // or it would cover the names of the nodes.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -86,6 +86,7 @@ export class NetworkMap {
         ? "down"
         : `use-${USE_STEPS.filter((step) => model.use(link) >= step).length}`;
       if (view.look !== look) view.line.setAttribute("class", `fiber ${(view.look = look)}`);
+      view.target.classList.toggle("maintenance", Boolean(link.maintenance));
       view.target.classList.toggle("chosen", isChosen("link", id));
     }
     for (const [id, { element }] of this.#nodes) {
@@ -122,7 +123,8 @@ export class NetworkMap {
     const title = svg("title");
     const describe = () => {
       const now = this.model.links.get(link.id);
-      title.textContent = `${link.id}: ${this.model.isDark(now) ? "down" : `${percent(this.model.use(now))} in use`}`;
+      const state = this.model.isDark(now) ? "down" : `${percent(this.model.use(now))} in use`;
+      title.textContent = `${link.id}: ${state}${now.maintenance ? ", in maintenance" : ""}`;
     };
     const attributes = {
       class: "target",
@@ -195,13 +197,13 @@ export class NetworkMap {
     this.#element.classList.toggle("dense", this.dense);
     this.#element.classList.toggle("nameless", this.dense && this.#nodes.size > NODES_IN_VIEW);
     if (!this.dense || this.#nodes.size <= NODES_IN_VIEW)
-      placeLabels(this.#nodes, this.viewport.size);
+      placeNames(this.#nodes, this.viewport.size);
     this.draw(this.#shown);
   }
 
   /** With a node or a link chosen, only its own. */
   #drawLightpaths(chosen) {
-    const arcs = new Set();
+    const [lit, cut] = [new Set(), new Set()];
     let lightpaths = byId("show-lightpaths").checked ? [...this.model.lightpaths.values()] : [];
     if (chosen?.kind === "node")
       lightpaths = lightpaths.filter((lp) => [lp.source, lp.destination].includes(chosen.id));
@@ -209,11 +211,12 @@ export class NetworkMap {
       lightpaths = lightpaths.filter((lp) => lp.hops.some((hop) => hop.link === chosen.id));
     for (const lightpath of lightpaths) {
       const [a, b] = [lightpath.source, lightpath.destination].map((id) => this.#nodes.get(id).at);
-      arcs.add(
+      (this.model.isCut(lightpath) ? cut : lit).add(
         `M${round(a)}Q${round(bend(a, b, 10 + Math.hypot(b[0] - a[0], b[1] - a[1]) / 8))} ${round(b)}`,
       );
     }
-    byId("lightpath-layer").setAttribute("d", [...arcs].join(""));
+    byId("lightpath-layer").setAttribute("d", [...lit].join(""));
+    byId("cut-lightpath-layer").setAttribute("d", [...cut].join(""));
   }
 
   #drawHighlights({ paths = [], backups = [], blame = {}, planned = false }) {
@@ -222,21 +225,29 @@ export class NetworkMap {
       marks.push(svg("text", { class: `mark ${kind}`, x, y }, text));
     const at = (id) => this.#nodes.get(id).at;
     for (const path of [...backups, ...paths]) {
-      const labeled = paths.length === 1 && path === paths[0];
+      const captioned = paths.length === 1 && path === paths[0];
       for (const { hops, source, new: isNew } of path.segments.filter((s) =>
         s.hops.every((hop) => this.#links.has(hop.link)),
       )) {
         const d = `M${round(at(source))}${hops.map((hop) => `Q${round(this.#links.get(hop.link).control)} ${round(at(hop.target))}`).join("")}`;
-        const look = `route ${planned && isNew ? "new" : ""} ${backups.includes(path) ? "backup" : ""}`;
+        const look = [
+          "route",
+          planned && isNew && "new",
+          backups.includes(path) && "backup",
+          this.model.isCut({ hops }) && "down",
+        ]
+          .filter(Boolean)
+          .join(" ");
         lines.push(svg("path", { class: "casing", d }), svg("path", { class: look, d }));
-        if (!labeled) continue;
+        if (!captioned) continue;
         if (source !== path.segments[0].source) mark("stop", at(source), "■");
         hops.forEach((hop, i) => {
           const converted = i > 0 && hop.wavelength !== hops[i - 1].wavelength;
           if (converted) mark("stop", at(hop.source), "◆");
-          const [view, label] = [this.#links.get(hop.link), this.model.notation.label(hop)];
-          if (!this.dense && view.pixels > (label.length - SHORT_LABEL) * PIXELS_A_LETTER)
-            mark("wavelength", view.middle, label);
+          const [view, text] = [this.#links.get(hop.link), this.model.notation.shortChannel(hop)];
+          const fits = view.pixels > (text.length - SHORT_CAPTION) * PIXELS_A_LETTER;
+          if (fits && !this.dense && !this.model.links.get(hop.link).down)
+            mark("wavelength", view.middle, text);
         });
       }
     }

@@ -7,6 +7,12 @@ export const segmentsOf = (...paths) =>
 export const allSegments = (connection) =>
   segmentsOf(connection.path, connection.backup, connection.pending_path);
 
+/** A pinned connection keeps its path while it is down. */
+export const isDown = (connection) => connection.state === "down";
+
+/** The ids of the links, or of the nodes, that an event is about. */
+export const namedIn = (event, kind) => (event[kind] ? [event[kind]] : (event[`${kind}s`] ?? []));
+
 /** A lightpath in the shape of a path. */
 export const pathOf = (lightpath) => ({ segments: [{ ...lightpath, lightpath: lightpath.id }] });
 
@@ -30,17 +36,27 @@ export class Model {
     }
     for (const id of snapshot.down_links) this.links.get(id).down = true;
     for (const id of snapshot.down_nodes) this.nodes.get(id).down = true;
+    for (const id of snapshot.maintenance_links ?? []) this.links.get(id).maintenance = true;
+    for (const lightpath of snapshot.lightpaths) this.#light(lightpath);
     for (const connection of snapshot.connections) this.#put(connection);
   }
 
   /** False if only a new snapshot can tell what the event did. */
   apply(event) {
-    const [subject, what] = event.type.split(".");
-    if (subject === "link") this.links.get(event.link).down = what === "down";
-    else if (subject === "node") this.nodes.get(event.node).down = what === "down";
-    else if (event.type === "connection.released") this.#remove(event.connection_id);
+    const { type, cause } = event;
+    // A segment does not say whether its lightpath is beyond reach, as an imported one may be.
+    if (cause === "imported" && allSegments(event.connection).some((segment) => segment.new))
+      return false;
+    if (type === "link.changed") this.links.get(event.link).maintenance = event.maintenance;
+    else if (type === "lightpath.lit") this.#light(event.lightpath);
+    else if (type === "lightpath.put_out")
+      for (const id of event.torn_down) this.#count(this.lightpaths.get(id), -1);
+    else if (type === "connection.released") this.#remove(event.connection_id);
     else if (event.connection) this.#put(event.connection);
-    else if (event.type !== "connections.changed") return false;
+    else if (cause === "failure" || cause === "repair") {
+      for (const kind of ["link", "node"])
+        for (const id of namedIn(event, kind)) this[`${kind}s`].get(id).down = cause === "failure";
+    } else if (type !== "connections.changed") return false;
     for (const { connection } of event.connections ?? []) this.#put(connection);
     this.revision = event.revision;
     return true;
@@ -51,6 +67,9 @@ export class Model {
       link.down || this.nodes.get(link.source).down || this.nodes.get(link.target).down,
     );
   }
+
+  /** Whether a lightpath or a segment crosses something that is down. */
+  isCut = ({ hops }) => hops.some((hop) => this.isDark(this.links.get(hop.link)));
 
   /** Of the fuller direction. */
   use(link) {
@@ -81,27 +100,32 @@ export class Model {
     return [
       `${notation.bandwidth(carried)} of ${notation.rate(capacity)}`,
       riders.some((rider) => rider.request.grooming === false) && "wavelength service",
-      lightpath.pending && "pending",
     ]
       .filter(Boolean)
       .join(", ");
   }
 
+  #light({ id, source, destination, mode, hops, gsnr_db, spare_db, permanent, beyond_reach }) {
+    if (!this.lightpaths.has(id))
+      this.#count(
+        { id, source, destination, mode, hops, gsnr_db, spare_db, riders: new Set() },
+        +1,
+      );
+    return Object.assign(this.lightpaths.get(id), { permanent, beyond_reach });
+  }
+
   #put(connection) {
-    if (this.connections.has(connection.id)) this.#alight(this.connections.get(connection.id));
+    const before = this.connections.get(connection.id);
+    if (before) this.#alight(before, allSegments(connection));
     this.connections.set(connection.id, connection);
     const unconfirmed =
       connection.state === "reserved"
         ? allSegments(connection)
         : segmentsOf(connection.pending_path);
     for (const segment of allSegments(connection)) {
-      const { lightpath: id, source, destination, mode, hops, gsnr_db, spare_db } = segment;
-      if (!this.lightpaths.has(id))
-        this.#count(
-          { id, source, destination, mode, hops, gsnr_db, spare_db, riders: new Set() },
-          +1,
-        );
-      const lightpath = this.lightpaths.get(id);
+      const lightpath =
+        this.lightpaths.get(segment.lightpath) ??
+        this.#light({ ...segment, id: segment.lightpath });
       lightpath.riders.add(connection.id);
       lightpath.pending = segment.new && unconfirmed.includes(segment);
     }
@@ -112,10 +136,11 @@ export class Model {
     this.connections.delete(id);
   }
 
-  #alight(connection) {
-    for (const segment of allSegments(connection)) {
-      const lightpath = this.lightpaths.get(segment.lightpath);
-      if (lightpath?.riders.delete(connection.id) && !lightpath.riders.size)
+  #alight(connection, kept = []) {
+    for (const { lightpath: id } of allSegments(connection)) {
+      if (kept.some((segment) => segment.lightpath === id)) continue;
+      const lightpath = this.lightpaths.get(id);
+      if (lightpath?.riders.delete(connection.id) && !lightpath.riders.size && !lightpath.permanent)
         this.#count(lightpath, -1);
     }
   }

@@ -67,7 +67,7 @@ export class Notation {
   }
 
   /** A hop's place in the spectrum, short enough for the map: λ3, C34 or 193.125. */
-  label(hop) {
+  shortChannel(hop) {
     const { wavelength } = hop;
     if (!this.#grid)
       return `λ${wavelength}${widthOf(hop) > 1 ? `–${wavelength + hop.width - 1}` : ""}`;
@@ -78,10 +78,10 @@ export class Notation {
 
   /** The same in full. */
   channel(hop) {
-    if (!this.#grid) return this.label(hop);
+    if (!this.#grid) return this.shortChannel(hop);
     const center = `${thz(this.#center(hop))} THz`;
-    if (this.flex) return `${center}, ${this.width(widthOf(hop))} (n ${hop.n}, m ${hop.m})`;
-    return this.#numbered ? `${this.label(hop)}, ${center}` : center;
+    if (this.flex) return `${center}, ${this.width(hop.m)} (n ${hop.n}, m ${hop.m})`;
+    return this.#numbered ? `${this.shortChannel(hop)}, ${center}` : center;
   }
 
   width(slots) {
@@ -91,7 +91,9 @@ export class Notation {
   /** Adjacent wavelengths: slots by their outer edges, and channels by their centers. */
   range(first, count) {
     if (this.flex) return `${thz(this.#ghz(first))}–${thz(this.#ghz(first + count))} THz`;
-    const labels = new Set([first, first + count - 1].map((at) => this.label({ wavelength: at })));
+    const labels = new Set(
+      [first, first + count - 1].map((at) => this.shortChannel({ wavelength: at })),
+    );
     return `${[...labels].join("–")}${this.#grid && !this.#numbered ? " THz" : ""}`;
   }
 

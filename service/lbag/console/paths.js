@@ -7,7 +7,7 @@ export function route(notation, hops) {
   const steps = hops.map((hop, i) => {
     const next = hops[i + 1];
     const converts = next && next.wavelength !== hop.wavelength;
-    return ` → ${hop.target}${converts ? ` (◆ converts to ${notation.label(next)})` : ""}`;
+    return ` → ${hop.target}${converts ? ` (◆ converts to ${notation.shortChannel(next)})` : ""}`;
   });
   return hops[0].source + steps.join("");
 }

@@ -1,7 +1,9 @@
-// The form that previews a path, shows why there is none, and commits it.
+// The form that previews a path, shows why there is none, and commits it or lights a lightpath.
 
-import { compute, operate, randomId } from "./api.js";
-import { byId, fill, html, kilometers } from "./dom.js";
+import { change, compute, operate, randomId } from "./api.js";
+import { LabelFields } from "./connection-labels.js";
+import { ask } from "./dialogs.js";
+import { byId, chip, fill, html, kilometers } from "./dom.js";
 import { describePath } from "./paths.js";
 
 const REASONS = {
@@ -31,12 +33,17 @@ export class RequestForm {
   #fields = this.#form.elements;
   #model = null;
   #chips = [];
+  #labels = new LabelFields();
   #previewed = null;
   #turn = 0; // An answer to anything but the latest question is dropped.
 
-  /** `show` is given what to highlight, and `connected` the id of a new connection. */
-  constructor(show, connected) {
-    Object.assign(this, { show, connected });
+  /** `show` is given what to highlight, and `choose` a new connection or lightpath. */
+  constructor(show, choose) {
+    Object.assign(this, { show, choose });
+    byId("record").append(this.#labels.element);
+    // These do not bear on the path, so its preview stays.
+    for (const type of ["input", "change"])
+      byId("record").addEventListener(type, (event) => event.stopPropagation());
     this.#form.onsubmit = (event) => {
       event.preventDefault();
       this.#preview();
@@ -50,9 +57,11 @@ export class RequestForm {
     };
     this.#form.onreset = () => {
       this.#chips = [];
+      this.#labels.reset();
       setTimeout(() => this.#changed()); // The fields are emptied only after this event.
     };
     byId("commit").onclick = () => this.#commit();
+    byId("light").onclick = () => this.#form.reportValidity() && this.#light();
   }
 
   get ends() {
@@ -131,21 +140,14 @@ export class RequestForm {
   #changed() {
     if (!this.#model) return;
     this.#offerRates();
-    const remove = (chip) => () => {
-      this.#chips.splice(this.#chips.indexOf(chip), 1);
+    const remove = (entry) => () => {
+      this.#chips.splice(this.#chips.indexOf(entry), 1);
       this.#changed();
       byId("preview").focus();
     };
-    const words = ([list, id]) => `${LISTS[list]} ${id}`;
     fill(
       byId("chips"),
-      this.#chips.map((chip) =>
-        html(
-          "button",
-          { type: "button", "aria-label": `Remove: ${words(chip)}`, click: remove(chip) },
-          `${words(chip)} ✕`,
-        ),
-      ),
+      this.#chips.map((entry) => chip(`${LISTS[entry[0]]} ${entry[1]}`, remove(entry))),
     );
     const set = [...byId("wishes").querySelectorAll("[name]")].filter((field) =>
       field.type === "checkbox" ? field.checked : field.value,
@@ -204,14 +206,41 @@ export class RequestForm {
     const request = this.#previewed;
     byId("commit").disabled = true;
     try {
-      const { connection } = await operate({ connect: request });
+      const labels = Object.fromEntries(this.#labels.read());
+      const { pinned, connection_id: typed } = this.#fields;
+      const id = typed.value.trim() || request.id;
+      const connect = { ...request, id, labels, pinned: pinned.checked };
+      const { connection } = await operate({ connect });
+      typed.value = "";
       this.#answer(html("p", {}, `✓ Connected as ${connection.id}.`));
-      this.connected(connection.id);
+      this.choose("connection", connection.id);
     } catch (problem) {
       if (problem.code === "stale_path")
         this.#preview("That path has been taken meanwhile. This is the best one now.");
-      else this.#refused(problem, problem.maybeDone ? request : null);
+      else this.#refused(problem, problem.reason ? null : request); // Such as a label to put right.
     }
+  }
+
+  #light() {
+    const { source, destination, bandwidth, rate, policy, assignment, constraints } =
+      this.#request();
+    const size = this.#fields.size.value.trim() ? { bandwidth, rate } : {};
+    const request = { source, destination, policy, assignment, constraints, ...size };
+    const least = size.rate ?? (size.bandwidth && this.#model.notation.rate(bandwidth));
+    const words = [
+      `From ${source} to ${destination}`,
+      constraints.modes && `in the mode ${constraints.modes}`,
+      least && `for at least ${least}`,
+    ];
+    const content = [
+      html("p", {}, `${words.filter(Boolean).join(", ")}, within the form's constraints.`),
+      html("p", { class: "quiet" }, "It stays lit while it is empty, until it is put out."),
+    ];
+    ask("Light a permanent lightpath?", content, "Light", async () => {
+      const { id } = await change("POST", "lightpaths", request);
+      this.#answer(html("p", {}, `✓ Lit as ${id}.`));
+      this.choose("lightpath", id);
+    });
   }
 
   #refused(problem, retry = null) {

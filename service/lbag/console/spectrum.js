@@ -143,11 +143,11 @@ export class Spectrum {
     const tickX = ({ at }) => share(at - first);
     const drawBlock = (block) => {
       const x = share(middleOf(block) - first);
-      const fits = block.label?.length * PIXELS_A_LETTER < (pixels * block.count) / count;
+      const fits = block.caption?.length * PIXELS_A_LETTER < (pixels * block.count) / count;
       const place = { x: share(block.first - first), width: share(block.count) };
       return [
         svg("rect", { ...place, y: 1, height: 20, ...this.#behavior(block, block === anchor) }),
-        fits && svg("text", { class: `on ${block.look}`, x, y: 15 }, block.label),
+        fits && svg("text", { class: `on ${block.look}`, x, y: 15 }, block.caption),
         block.look.startsWith("own") && svg("text", { class: "pointer", x, y: 29 }, "▲"),
       ];
     };

@@ -2,6 +2,7 @@
 // A strip has a `title` and `blocks`, and may follow a `heading`.
 
 import { widthOf } from "./notation.js";
+import { lightpathRemarks } from "./states.js";
 
 const MOST_FIBERS = 16;
 
@@ -21,7 +22,7 @@ function block({ notation }, hop, look, words, lightpath) {
     count: widthOf(hop),
     look,
     lightpath,
-    label: notation.label(hop),
+    caption: notation.shortChannel(hop),
     text: [notation.channel(hop), ...words].filter(Boolean).join(" · "),
   };
 }
@@ -34,8 +35,10 @@ function blocksOn(model, link, from, fiber, own) {
     .map(({ lightpath, ...hop }) => {
       const { id, mode, source, destination, pending } = lightpath;
       const ends = `${source} ${model.notation.arrow} ${destination}`;
-      const look = id === own ? "own" : pending ? "pending" : "lit";
-      return block(model, hop, look, [id, mode, ends, model.fullness(lightpath)], id);
+      const idle = model.isCut(lightpath) ? "down" : !lightpath.riders.size && "empty";
+      const look = id === own ? "own" : pending ? "pending" : idle || "lit";
+      const words = [id, mode, ends, model.fullness(lightpath), lightpathRemarks(model, lightpath)];
+      return block(model, hop, look, words, id);
     });
   return [...lit, ...reservedBlocks(model, link)];
 }

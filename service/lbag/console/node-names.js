@@ -14,7 +14,7 @@ function* cells(x, y, halfWidth) {
 }
 
 /** `nodes` maps each id to its `element` and where it is `at`. */
-export function placeLabels(nodes, [width, height]) {
+export function placeNames(nodes, [width, height]) {
   const inView = [...nodes].filter(
     ([, { at }]) => at[0] > -50 && at[0] < width + 50 && at[1] > -20 && at[1] < height + 20,
   );
@@ -29,7 +29,7 @@ export function placeLabels(nodes, [width, height]) {
       [-half - 13, 0],
     ].find((each) => !covered(each).some((cell) => taken.has(cell)));
     if (side) for (const cell of covered(side)) taken.add(cell);
-    element.classList.toggle("unlabeled", !side);
+    element.classList.toggle("unnamed", !side);
     const [dx, dy] = side ?? [0, -15];
     element.lastChild.setAttribute("x", dx);
     element.lastChild.setAttribute("y", dy + 4);
