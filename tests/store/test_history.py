@@ -29,7 +29,7 @@ LINKS = ["ab", "bc", "cd", "da", "ac"]
 def small_blocks(monkeypatch):
     """So that a few hundred events meet every boundary."""
     monkeypatch.setattr(index, "BLOCK", 16)
-    monkeypatch.setattr(index, "_ROWS_AT_A_TIME", 2)
+    monkeypatch.setattr(index, "_EVENTS_IN_A_STEP", 5)
     monkeypatch.setattr(log, "_RUN_BYTES", 2_000)
     monkeypatch.setattr(log, "_READ_BYTES", 20_000)
 
@@ -134,6 +134,19 @@ def test_every_filter_agrees_with_watching_the_state(store):
                 actor=actor,
             )
     assert found > 60
+
+
+def test_a_connection_with_many_events_is_read_a_few_at_a_time(store):
+    engine = JournaledEngine.on(store.load())
+    engine.connect(Request("A", "B", 1), id="busy")
+    for number in range(99):
+        engine.update_connection("busy", labels={"number": str(number)})
+        commit(store, engine, START)
+
+    reader, everything = Reader(store, START), list(range(1, 101))
+    assert len(store.log.find(index.Term("busy"), range(1, 101))[0]) == 5
+    assert reader.revisions(connection="busy", actor="alice", limit=40) == everything
+    assert reader.revisions(connection="busy", newest_first=True, limit=40) == everything[::-1]
 
 
 def test_events_leave_at_their_age_even_if_nothing_is_written(store):

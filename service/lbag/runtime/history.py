@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lbag.runtime.sequencer import Sequencer
 from lbag.store.history.events import microseconds
-from lbag.store.history.index import Term
+from lbag.store.history.index import Term, beyond
 from lbag.store.history.log import EventLog
 
 _PAGE_BYTES = 8 << 20  # One cut's event can have megabytes.
@@ -20,11 +20,6 @@ class Filters:
     connection: str | None = None
     link: str | None = None
     actor: str | None = None
-
-    @property
-    def terms(self) -> list[Term]:
-        terms = Term(connection=self.connection), Term(link=self.link, actor=self.actor)
-        return [term for term in terms if term != Term()]
 
 
 class Page(NamedTuple):
@@ -45,8 +40,9 @@ async def page(
     if newest_first:
         span = span[::-1]
     if after is not None:
-        span = _beyond(span, after)
-    revisions = await _matching(sequencer, filters.terms, span, limit + 1)
+        span = beyond(span, after)
+    term = Term(filters.connection, filters.link, filters.actor)
+    revisions = await _matching(sequencer, term, span, limit + 1)
     wanted, events, done, size = revisions[:limit], [], 0, 0
     while done < len(wanted) and size < _PAGE_BYTES:
         lines = await sequencer.read_log(EventLog.read, wanted[done:])
@@ -57,25 +53,11 @@ async def page(
     return Page(events, revisions[done - 1] if done < len(revisions) else None)
 
 
-async def _matching(
-    sequencer: Sequencer, terms: list[Term], span: range, count: int
-) -> Sequence[int]:
-    """The first that have every term. Each term leaps over what another lacks."""
-    if not terms:
+async def _matching(sequencer: Sequencer, term: Term, span: range, count: int) -> Sequence[int]:
+    if term == Term():
         return span[:count]
     matching: list[int] = []
     while span and len(matching) < count:
-        found = []
-        for term in terms:
-            revisions = await sequencer.read_log(EventLog.find, term, span)
-            if not revisions:
-                return matching
-            found.append(revisions)
-            span = span[span.index(revisions[0]) :]
-        matching += sorted(set(found[0]).intersection(*found[1:]), key=span.index)
-        span = _beyond(span, min((each[-1] for each in found), key=lambda last: last * span.step))
+        found, span = await sequencer.read_log(EventLog.find, term, span)
+        matching += found
     return matching[:count]
-
-
-def _beyond(span: range, revision: int) -> range:
-    return span[max(0, (revision - span.start) * span.step + 1) :]

@@ -1,9 +1,9 @@
 """The revisions of each connection's events, in memory."""
 
 from array import array
-from bisect import bisect_left
-from collections.abc import Iterable
-from contextlib import suppress
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import compress
 
 _BUCKETS = 512
 
@@ -22,14 +22,13 @@ class RevisionsById:
             hashes.append(hashed)
             theirs.append(revision)
 
-    def find(self, id: str) -> list[int]:
+    def find(self, id: str, span: range) -> Iterator[int]:
+        """Those in a span, in its order, which may be falling."""
         hashes, revisions = self._buckets[hash(id) % _BUCKETS]
-        found, place = [], -1
-        with suppress(ValueError):
-            while True:
-                place = hashes.index(hash(id), place + 1)
-                found.append(revisions[place])
-        return found
+        low, high = sorted((span[0], span[-1]))
+        part = slice(bisect_left(revisions, low), bisect_right(revisions, high))
+        is_its = map(hash(id).__eq__, hashes[part][:: span.step])
+        return compress(revisions[part][:: span.step], is_its)
 
     def drop_before(self, revision: int) -> None:
         for hashes, revisions in self._buckets:

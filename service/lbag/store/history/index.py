@@ -11,7 +11,8 @@ they share one row, and the active instance keeps those rows of all blocks in me
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from hashlib import blake2s
-from itertools import chain, compress
+from itertools import chain, compress, islice
+from secrets import randbelow
 from typing import NamedTuple
 
 import orjson
@@ -25,16 +26,17 @@ from lbag.store.tables import Row, Tables
 BLOCK = 2_048  # Revisions. Stored rows depend on it.
 _LAST_KEY = 2**63 - 1
 _KEY_OF_CONNECTIONS = 0
-_ROWS_AT_A_TIME = 8
+_NEXT_ROWS_IN_A_STEP = 4
+_EVENTS_IN_A_STEP = 32
 _BLOCKS_IN_A_SWEEP = 2
 
 _key, _block = event_index.c.key, event_index.c.block
-_ROWS = select(_block, event_index.c.revisions).where(
-    _key == bindparam("key"), _block.between(bindparam("low"), bindparam("high"))
-)
-_ROWS_BY_STEP = {
-    1: _ROWS.order_by(_block).limit(_ROWS_AT_A_TIME),
-    -1: _ROWS.order_by(_block.desc()).limit(_ROWS_AT_A_TIME),
+_ROWS = select(_block, event_index.c.revisions).where(_key == bindparam("key"))
+_CHOSEN_ROWS = _ROWS.where(_block.in_(bindparam("blocks", expanding=True)))
+_ROWS_BETWEEN = _ROWS.where(_block.between(bindparam("low"), bindparam("high")))
+_NEXT_ROWS = {
+    1: _ROWS_BETWEEN.order_by(_block).limit(_NEXT_ROWS_IN_A_STEP),
+    -1: _ROWS_BETWEEN.order_by(_block.desc()).limit(_NEXT_ROWS_IN_A_STEP),
 }
 _DROPPED = event_index.delete().where(_block < bindparam("oldest"))
 _DROP_CONNECTIONS = _DROPPED.where(_key == _KEY_OF_CONNECTIONS)
@@ -42,16 +44,25 @@ _DROP_BETWEEN = _DROPPED.where(_key.between(bindparam("low"), bindparam("high"))
 
 
 class Term(NamedTuple):
-    """What can be looked up: a connection alone, or a link, an actor or both."""
+    """What the events that are looked for must have. None stands for any."""
 
     connection: str | None = None
     link: str | None = None
     actor: str | None = None
 
 
-def _key_of(link: str | None, actor: str | None) -> int:
+def beyond(span: range, revision: int) -> range:
+    """What is left of a rising or falling span after a revision, which need not be in it."""
+    return span[max(0, (revision - span.start) * span.step + 1) :]
+
+
+def _key_of(term: Term) -> int:
     """A hash, so that a row is small whatever the ids, and in any encoding."""
-    return int.from_bytes(blake2s(orjson.dumps((link, actor))).digest()[:8]) >> 1
+    return int.from_bytes(blake2s(orjson.dumps((term.link, term.actor))).digest()[:8]) >> 1
+
+
+def _revisions(block: int, places: Iterable[int]) -> Iterator[int]:
+    return map((block * BLOCK).__add__, places)
 
 
 class _Block:
@@ -77,10 +88,11 @@ class _Block:
             for link in links:
                 of_link[link].append(place)
 
-    def places_of(self, connection: str) -> Iterable[int]:
-        return compress(self.places_of_connections, map(connection.__eq__, self.connections))
-
-    def find(self, link: str | None, actor: str | None) -> list[int]:
+    def find(self, term: Term) -> list[int]:
+        """By its connection alone, if it has one."""
+        connection, link, actor = term
+        if connection is not None:
+            return [*compress(self.places_of_connections, map(connection.__eq__, self.connections))]
         if link is None:
             return self.of_actor.get(actor, [])
         if actor is not None:
@@ -91,11 +103,14 @@ class _Block:
     def rows(self) -> Iterator[Row]:
         connections = orjson.dumps((self.connections, self.places_of_connections))
         yield _KEY_OF_CONNECTIONS, self.number, connections.decode()
-        terms: set[tuple[str | None, str | None]] = set()
-        for actor, of_link in self.of_actor_and_link.items():
-            terms.update((link, by) for link in (None, *of_link) for by in (None, actor))
-        for term in terms - {(None, None)}:
-            yield _key_of(*term), self.number, orjson.dumps(self.find(*term)).decode()
+        terms = {
+            Term(link=link, actor=actor_or_any)
+            for actor, of_link in self.of_actor_and_link.items()
+            for link in (None, *of_link)
+            for actor_or_any in (None, actor)
+        }
+        for term in terms - {Term()}:
+            yield _key_of(term), self.number, orjson.dumps(self.find(term)).decode()
 
 
 class Index:
@@ -105,7 +120,8 @@ class Index:
         self._db, self._tables = db, tables
         self._unwritten: dict[int, _Block] = {}
         self._of_connections = RevisionsById()
-        self._swept_to: int | None = None
+        # Not from 0, or a service that restarts often would never reach the high keys.
+        self._swept_to = randbelow(_LAST_KEY)
 
     def read(self, oldest: int) -> tuple[int, Iterable[Row]]:
         """The first revision that no stored block has, and what `start_again` needs."""
@@ -117,7 +133,8 @@ class Index:
         """From the stored blocks. The caller must `add` the events that came after them."""
         self._unwritten, self._of_connections = {}, RevisionsById()
         for _, number, text in rows:
-            self._note_connections(number, *orjson.loads(text))
+            ids, places = orjson.loads(text)
+            self._of_connections.add(ids, _revisions(number, places))
 
     def add(self, first: int, subjects: list[Subjects]) -> None:
         """Events that have been committed, from the revision `first` on."""
@@ -129,9 +146,6 @@ class Index:
             some = subjects[done : done + BLOCK - place]
             self._unwritten[number].add(place, some)
             done += len(some)
-
-    def _note_connections(self, block: int, ids: list[str], places: list[int]) -> None:
-        self._of_connections.add(ids, map((block * BLOCK).__add__, places))
 
     def write_full_blocks(self, kept: range) -> list[int]:
         """Gives their numbers, to be passed to `forget` after the commit."""
@@ -147,7 +161,8 @@ class Index:
     def forget(self, written: list[int], oldest: int) -> None:
         for number in written:
             block = self._unwritten.pop(number)
-            self._note_connections(number, block.connections, block.places_of_connections)
+            revisions = _revisions(number, block.places_of_connections)
+            self._of_connections.add(block.connections, revisions)
         if written:
             self._of_connections.drop_before(oldest)
 
@@ -156,33 +171,40 @@ class Index:
 
         Keys are spread evenly, so a stretch can be sized to take the same time in any history.
         """
-        # Not from 0, or a service that restarts often would never reach the high keys.
-        low = _key_of(str(kept_blocks), None) if self._swept_to is None else self._swept_to
+        low = self._swept_to
         high = min(_LAST_KEY, low + _LAST_KEY * _BLOCKS_IN_A_SWEEP // max(1, len(kept_blocks)))
         if oldest := kept_blocks.start:
             self._db.execute(_DROP_CONNECTIONS, {"oldest": oldest})
             self._db.execute(_DROP_BETWEEN, {"low": low + 1, "high": high, "oldest": oldest})
         self._swept_to = high % _LAST_KEY
 
-    def find(self, term: Term, span: range) -> list[int]:
-        """The first few of a term's revisions in a span, which may fall. Empty if it has none."""
-        found, blocks = [], []
+    def find(self, term: Term, span: range) -> tuple[list[int], range]:
+        """One short step along a span, which may fall: what it finds, and the rest of the span."""
         if term.connection is None:
-            blocks += self._places(term.link, term.actor, span)
-        else:
-            found += self._of_connections.find(term.connection)
-            blocks += [(n, b.places_of(term.connection)) for n, b in self._unwritten.items()]
-        found += [number * BLOCK + place for number, places in blocks for place in places]
-        return sorted(filter(span.__contains__, found), reverse=span.step < 0)
+            low, high = sorted((span[0] // BLOCK, span[-1] // BLOCK))
+            bounds = {"key": _key_of(term), "low": low, "high": high}
+            rows = self._db.execute(_NEXT_ROWS[span.step], bounds).all()
+            written = [each for n, places in rows for each in _revisions(n, orjson.loads(places))]
+            return self._with_unwritten(term, span, written, len(rows) == _NEXT_ROWS_IN_A_STEP)
+        written = list(islice(self._of_connections.find(term.connection, span), _EVENTS_IN_A_STEP))
+        found, rest = self._with_unwritten(term, span, written, len(written) == _EVENTS_IN_A_STEP)
+        if term.link is None and term.actor is None:
+            return found, rest
+        return self._those_with(term._replace(connection=None), found), rest
 
-    def _places(
-        self, link: str | None, actor: str | None, span: range
-    ) -> list[tuple[int, Iterable[int]]]:
-        low, high = sorted((span[0] // BLOCK, span[-1] // BLOCK))
-        bounds = {"key": _key_of(link, actor), "low": low, "high": high}
-        rows = self._db.execute(_ROWS_BY_STEP[span.step], bounds)
-        found = [(number, orjson.loads(places)) for number, places in rows]
-        # Blocks in memory come after all that are written, so they must not be reached by a leap.
-        if span.step < 0 or len(found) < _ROWS_AT_A_TIME:
-            found += [(n, block.find(link, actor)) for n, block in self._unwritten.items()]
-        return found
+    def _with_unwritten(
+        self, term: Term, span: range, found: list[int], has_more: bool
+    ) -> tuple[list[int], range]:
+        # Unwritten blocks come last, so a rising search must not leap ahead to them.
+        if span.step < 0 or not has_more:
+            for number, block in self._unwritten.items():
+                found += _revisions(number, block.find(term))
+        found = sorted(filter(span.__contains__, found), reverse=span.step < 0)
+        return found, beyond(span, found[-1]) if has_more else range(0)
+
+    def _those_with(self, term: Term, revisions: list[int]) -> list[int]:
+        blocks = {revision // BLOCK for revision in revisions}
+        rows = self._db.execute(_CHOSEN_ROWS, {"key": _key_of(term), "blocks": list(blocks)})
+        places = {number: orjson.loads(text) for number, text in rows}
+        places |= {number: block.find(term) for number, block in self._unwritten.items()}
+        return [each for each in revisions if each % BLOCK in places.get(each // BLOCK, ())]

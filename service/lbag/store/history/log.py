@@ -176,7 +176,7 @@ class EventLog:
                 last = min(last, self._last_between(_NO_TIME, until_us))
         return range(first, last + 1)
 
-    def find(self, term: Term, span: range) -> list[int]:
+    def find(self, term: Term, span: range) -> tuple[list[int], range]:
         with self._transaction():
             return self._index.find(term, span)
 
