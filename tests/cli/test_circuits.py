@@ -31,7 +31,7 @@ def test_the_examples_csv_files_are_its_workbooks_sheets():
 def test_the_example_is_imported_once_and_exported(lbag, client, tmp_path):
     empty = client.state()
     status, out, _ = lbag("circuits", "import", EXAMPLE / "network.xlsx", "--dry-run")
-    assert (status, out.startswith("Dry run"), client.state()) == (0, True, empty)
+    assert (status, out.startswith("Nothing has changed"), client.state()) == (0, True, empty)
 
     status, out, errors = lbag("circuits", "import", EXAMPLE / "network.xlsx")
     assert (status, out) == (0, "20 circuits imported, 19 lightpaths added\n")

@@ -144,6 +144,7 @@ def test_maintenance_and_a_drain_say_what_stays(lbag, client, circuits):
     lbag("update", "K1", "--no-pinned")
     assert lbag("reoptimize", "--drain", "AB")[0] == 0
     assert lbag("maintenance", "AB", "--end")[1] == "AB is no longer in maintenance.\n"
+    assert "no SRLG 'dukt'" in lbag("maintenance", "AB", "--srlg", "dukt")[2]
     assert "maintenance" not in lbag("links")[1]
 
 

@@ -112,4 +112,6 @@ def _summary(result: ImportResult) -> str:
         f"{counted(len(result.set_up), 'lightpath')} added",
         f"{len(result.torn_down):,} removed" * bool(result.torn_down),
     ]
-    return "Dry run, so nothing has changed: " * result.dry_run + ", ".join(filter(None, parts))
+    return "Nothing has changed. Without --dry-run: " * result.dry_run + ", ".join(
+        filter(None, parts)
+    )

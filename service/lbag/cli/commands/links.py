@@ -2,14 +2,15 @@
 
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, BadParameter, Option, Typer
 
 from lbag.cli.notation import Notation
-from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.common import JsonFlag, Srlgs
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.service import ServiceFlags
 from lbag.cli.output import kilometers, print_json
 from lbag.cli.tables import print_table
+from lbag.errors import InvalidInput
 from lbag_client import Client
 
 commands = Typer()
@@ -66,17 +67,26 @@ def links(
 @grouped
 def maintenance(
     *,
-    ids: Annotated[list[str], Argument(metavar="LINK...", help="The ids of the links.")],
+    ids: Annotated[
+        list[str] | None, Argument(metavar="LINK...", help="The ids of the links.")
+    ] = None,
+    srlg: Srlgs = None,
     end: Annotated[bool, Option("--end", help="End their maintenance.")] = False,
     service: ServiceFlags,
     json: JsonFlag = False,
 ) -> None:
     """Put nothing new on these links. What is on them stays, until `lbag reoptimize --drain`."""
-    ids, reactions = list(dict.fromkeys(ids)), []
+    if not (ids or srlg):
+        raise BadParameter("give a link, or --srlg")
+    reactions = []
     with service.client() as client:
-        for id in ids:  # So that a mistyped id changes none of them.
-            client.link(id)
-        for id in ids:
+        # All are looked up first, so that a mistyped id changes none of them.
+        named = [client.link(id) for id in ids or ()]
+        for group in srlg or ():
+            if not (members := list(client.links(srlg=group))):
+                raise InvalidInput("--srlg", f"there is no SRLG {group!r}")
+            named += members
+        for id in dict.fromkeys(link.id for link in named):
             reactions.append(client.set_maintenance(id, not end))
             if not json:
                 print(f"{id} is no longer in maintenance." if end else _what_is_on(client, id))

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, BadParameter, Exit, Option, Typer
 
 from lbag.cli.notation import Notation
-from lbag.cli.options.common import JsonFlag
+from lbag.cli.options.common import JsonFlag, Srlgs
 from lbag.cli.options.groups import grouped
 from lbag.cli.options.labels import written
 from lbag.cli.options.service import ServiceFlags
@@ -24,14 +24,6 @@ AreNodes = Annotated[bool, Option("--node", help="Take the ids as those of nodes
 Links = Annotated[
     list[str] | None,
     Option("--link", metavar="ID", help="A link, to go with those of --node. Repeat it for more."),
-]
-Srlgs = Annotated[
-    list[str] | None,
-    Option(
-        "--srlg",
-        metavar="ID",
-        help="Every link in this shared risk group, such as a duct. Repeat it for more.",
-    ),
 ]
 DryRun = Annotated[bool, Option("--dry-run", help="Say what would happen, and change nothing.")]
 

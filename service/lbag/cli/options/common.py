@@ -17,6 +17,14 @@ Workers = Annotated[
     int | None,
     Option(min=1, help="How many processes to run on this machine.", show_default="every core"),
 ]
+Srlgs = Annotated[
+    list[str] | None,
+    Option(
+        "--srlg",
+        metavar="ID",
+        help="Every link in this shared risk group, such as a duct. Repeat it for more.",
+    ),
+]
 
 
 def comma_separated(kind: Callable[[str], T], text: str | None, option: str) -> list[T]:
