@@ -10,6 +10,7 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.store import schema
 from lbag.store.errors import StoreError
 from lbag.store.store import Store
+from tests.support.circuits import HEADER, take_over
 from tests.support.oracle import as_json
 from tests.support.servers import new_state
 from tests.support.stores import connect_many, fill, save, sql
@@ -127,3 +128,25 @@ def test_forgotten_ids_leave_the_database(filled):
         save(store, engine)
 
     assert sql(filled, "SELECT id FROM ended_ids") == [("auto-2",)]
+
+
+def test_a_circuit_that_is_corrected_or_brought_back_is_read_back(filled, tmp_path):
+    def correct(rate):
+        table = f"{HEADER}\nK;{rate};Seattle>Palo Alto;15"
+        take_over(tmp_path, engine, table, now=1, replace=True)
+        save(store, engine)
+
+    with Store(filled) as store:
+        engine = JournaledEngine.on(store.load())
+        for now, other in enumerate(["auto-1", "auto-2"]):
+            correct("1 units")
+            engine.release("K", now=10 + now)
+            engine.release(other, now=10.5 + now)
+        correct("1 units")
+        correct("2 units")
+    with Store(filled) as store:
+        assert as_json(JournaledEngine.on(store.load())) == as_json(engine)
+        engine.release("K", now=20)
+        save(store, engine)
+    with Store(filled) as store:
+        assert as_json(JournaledEngine.on(store.load())) == as_json(engine)

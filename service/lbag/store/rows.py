@@ -131,6 +131,15 @@ def outages_from(rows: Iterable[tuple[str, str]]) -> Outages:
     return Outages(*ids.values())
 
 
+def ended_ids_from(rows: Iterable[tuple[str, float]]) -> Iterable[tuple[str, float]]:
+    """Both are oldest first. An id that came back and ended again counts from its last row."""
+    last: dict[str, float] = {}
+    for id, at in rows:
+        last.pop(id, None)
+        last[id] = at
+    return last.items()
+
+
 def lightpath_row(lightpath: Lightpath) -> tuple[int, str]:
     """The list of its hops, or an object if there is more to say."""
     record, defaults = LightpathRecord.of(lightpath), LightpathRecord._field_defaults

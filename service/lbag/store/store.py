@@ -113,7 +113,7 @@ class Store:
                 (rows.connection_record(number, text, self._own_code) for number, text in carried),
                 revision=revision,
                 next_lightpath=next_lightpath,
-                ended_ids=((id, float(at)) for id, at in ended),
+                ended_ids=rows.ended_ids_from((id, float(at)) for id, at in ended),
             )
             state = restored(saved)
         except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
