@@ -56,6 +56,17 @@ def test_it_tells_what_happened_to_a_circuit(lbag, client, clock, triangle):
     ]
 
 
+def test_a_correction_does_not_read_as_the_end_of_a_circuit(lbag, client, triangle):
+    hops = [{"source": "A", "target": "B", "wavelength": 0}]
+    for units in (1, 2):
+        circuit = {"id": "K1", "bandwidth": units, "path": [{"hops": hops}]}
+        client.import_circuits([circuit], replace=True)
+
+    _, output, _ = lbag("history", "--connection", "K1")
+
+    assert sentences(output)[1] == "Released K1, to be corrected by an import"
+
+
 def test_it_tells_the_other_kinds_of_event(lbag, client, clock, triangle):
     client.put_out(client.light("A", "B").id)
     client.set_maintenance("ac", True)

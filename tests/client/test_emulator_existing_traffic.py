@@ -174,3 +174,22 @@ def test_what_breaks_the_rules_is_still_found(client, take_over, wrong, fault):
 
     [found] = mirror.faults.described
     assert fault in found
+
+
+def test_it_catches_up_with_circuits_that_an_import_has_corrected(
+    client, lbag, take_over, tmp_path
+):
+    take_over()
+    start = client.state()
+    corrected = CIRCUITS.replace("K1;10GE", "K1;40GE").replace("400G;no", "100G;no")
+    (file := tmp_path / "corrected.csv").write_text(corrected.replace("D;191.35;4", "D;191.6;4"))
+    assert "3 corrected" in lbag("circuits", "import", file, "--replace")[1]
+    following, catching_up = Mirror(start), Mirror(start)
+
+    for event in events_since(client, start.revision):
+        following.apply(event)
+    catching_up.adopt(client.state())
+
+    for mirror in (following, catching_up):
+        mirror.audit(client.state())
+        assert mirror.faults.described == []

@@ -4,8 +4,8 @@ from functools import partial
 
 import pytest
 
-from lbag import Engine, Request
-from lbag.errors import CircuitsRefused
+from lbag import Constraints, Engine, Request
+from lbag.errors import CircuitsRefused, IdEnded
 from tests.support.circuits import HEADER, engine_for, take_over
 from tests.support.networks import converts, document
 from tests.support.optical import FIXED, FLEX, with_band
@@ -220,8 +220,25 @@ def test_a_correction_of_labels_pinning_or_all_the_traffic(engine, put):
     assert engine.connections["K"].labels == {"Customer": "Mill"}
     correct("K;1G;A>B;C34;no")
     assert (lit(engine), engine.connections["K"].labels) == (["AB? 193.4 K"], {})
-    correct("K;;A>B;C34")
+    assert warned(correct("K;;A>B;C34")) == [
+        "it has no rate, so its connection is released, and only its lightpaths stay"
+    ]
     assert (lit(engine), dict(engine.connections)) == (["AB 193.4"], {})
+    with pytest.raises(IdEnded):
+        engine.connect(Request("A", "B", 1), id="K")
+
+
+def test_what_keeps_apart_from_a_circuit_still_does_after_its_correction(engine, put):
+    put(engine, "K;1G;A>B;C34")
+    engine.connect(Request("A", "B", 1, constraints=Constraints(disjoint_from=["K"])), id="apart")
+
+    assert warned(put(engine, "K;10G;A>B;C35", replace=True)) == []
+    assert engine.reoptimize().moves == []
+    assert warned(put(engine, "K;10G;A>D>C>B;C35", replace=True)) == [
+        "connection 'apart' asked to be disjoint from it, and now is not"
+    ]
+    engine.reoptimize()
+    assert [hop.link for hop in engine.connections["apart"].lightpaths[0].hops] == ["AB"]
 
 
 def test_a_released_circuit_comes_back_only_when_asked(engine, put, refused):

@@ -14,6 +14,7 @@ _MOST_OUTCOMES = 10
 _WHY_RELEASED = {
     "expired": ", as its duration had ended",
     "unconfirmed": ", as its reservation was not confirmed in time",
+    "replaced": ", to be corrected by an import",
 }
 _REASON_FOR_CHANGES = {
     "resources": "Used resources that had come free",

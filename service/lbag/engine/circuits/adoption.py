@@ -19,6 +19,7 @@ from lbag.errors import CircuitsRefused, listed
 from lbag.network.admission import DoesNotFit
 from lbag.network.lightpath import Lightpath
 from lbag.routing.request import Request
+from lbag.routing.risks import met_by, to_be_disjoint
 from lbag_client.wire.circuits import ImportRequest, ImportResult
 
 
@@ -71,6 +72,8 @@ class _Adoption:
         for row in sorted(to_place, key=_leaves_a_fiber_open):
             with self.faults.catching(row.index):
                 self._place(row)
+        if self._taken_off and not self.faults:
+            self._warn_of_lost_disjointness(to_place)
 
     def result(self) -> ImportResult:
         return ImportResult(
@@ -107,7 +110,13 @@ class _Adoption:
         self._replaced.append(row.id)
         if of_the_rest:
             self._taken_off[row.id] = connection
-            self._torn_down += state.release(connection, None, "replaced")
+            ended_at = None if row.bandwidth else self._now
+            self._torn_down += state.release(connection, ended_at, "replaced")
+            if not row.bandwidth:
+                self._warnings.add(
+                    row.index,
+                    "it has no rate, so its connection is released, and only its lightpaths stay",
+                )
         else:
             state.update(updated(connection, row.circuit.labels, None))
         return bool(of_the_rest)
@@ -167,7 +176,24 @@ class _Adoption:
         )
         if before:
             request = replace(request, restoration_priority=before.request.restoration_priority)
-        self._placer.connect(row, request, before.created_at if before else self._now)
+            # With a later revision it would only reuse a name, and `disjoint_from` would lapse.
+            self._placer.connect(row, request, before.created_at, before.revision)
+        else:
+            self._placer.connect(row, request, self._now)
+
+    def _warn_of_lost_disjointness(self, rows: Iterable[Row]) -> None:
+        connections = self._state.connections
+        corrected = {row.id: row for row in rows if row.bandwidth and row.id in self._taken_off}
+        for other in connections.values():
+            asked = other.request.constraints.disjoint_from if other.request.constraints else ()
+            for id in asked:
+                if id in corrected and connections[id].revision < other.revision:
+                    avoid = frozenset(to_be_disjoint(other.request, *connections[id].paths))
+                    if any(met_by(path, avoid) for path in other.paths):
+                        self._warnings.add(
+                            corrected[id].index,
+                            f"connection {other.id!r} asked to be disjoint from it, and now is not",
+                        )
 
 
 def _leaves_a_fiber_open(row: Row) -> bool:

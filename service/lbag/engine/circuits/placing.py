@@ -41,7 +41,9 @@ class Placer:
         if row.labels and len(self.lit_for) > lit:
             self._warnings.add(row.index, "with no rate it is a lightpath, which keeps no labels")
 
-    def connect(self, row: Row, request: Request, created_at: float | None) -> None:
+    def connect(
+        self, row: Row, request: Request, created_at: float | None, revision: int | None = None
+    ) -> None:
         if (segments := self._segments(row)) is None:
             return
         paths = [self._path(way, segments, request) for way in row.ways]
@@ -56,7 +58,7 @@ class Placer:
             row.id,
             request,
             paths[0],
-            self._state.revision + 1,
+            revision or self._state.revision + 1,
             backup=backup,
             first_backup=backup,
             labels=request.labels or {},
