@@ -69,7 +69,9 @@ def fill(db: Path, size: int) -> None:
             if engine.revision * PAGE > rare * size:
                 rare += 1
                 engine.set_maintenance(RARE_LINK, not engine.links[RARE_LINK].maintenance)
-                engine.release(engine.connect(lbag.Request(**demand), id="rare").id)
+                busy = document.links[0]
+                request = lbag.Request(busy.source, busy.target, 1, policy="sp")
+                engine.release(engine.connect(request, id="rare").id)
                 delta.add(engine.take_changes(), engine.state, "rare")
             if is_last := engine.revision >= size:
                 while live:
