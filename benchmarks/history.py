@@ -70,7 +70,7 @@ def fill(db: Path, size: int) -> None:
                 rare += 1
                 engine.set_maintenance(RARE_LINK, not engine.links[RARE_LINK].maintenance)
                 busy = document.links[0]
-                request = lbag.Request(busy.source, busy.target, 1, policy="sp")
+                request = lbag.Request(busy.source, busy.target, 1, policy=lbag.SP())
                 engine.release(engine.connect(request, id="rare").id)
                 delta.add(engine.take_changes(), engine.state, "rare")
             if is_last := engine.revision >= size:

@@ -1,7 +1,9 @@
 """An installed release and today's service, side by side on one PostgreSQL database."""
 
+import re
 import time
 from contextlib import ExitStack
+from subprocess import check_output
 
 import pytest
 
@@ -9,9 +11,10 @@ from lbag.engine.journaled import JournaledEngine
 from lbag.store.store import Store
 from lbag_client import Client
 from tests.support.postgres import on_path
-from tests.support.servers import is_ready, run_lbag, server_process, wait_until
+from tests.support.servers import ROOT, is_ready, run_lbag, server_process, wait_until
 from tests.support.slow_line import slow_line
 from tests.support.stores import fill, huge_document, save, sql
+from tests.support.tools import need
 
 pytestmark = pytest.mark.slow
 
@@ -64,11 +67,14 @@ def test_the_way_back_is_a_snapshot(release, postgres, tmp_path):
     db, snapshot = fill(postgres.new_database()), tmp_path / "snapshot.json"
     with server_process("--db", db) as new:
         ids = connect(new, "after")
-        snapshot.write_text(run_lbag("state", "export", "--url", new.url).stdout)
+        exported = run_lbag("state", "export", "--url", new.url).stdout
+    [documented] = re.findall(r"\| jq '(.*)' >", (ROOT / "docs" / "operations.md").read_text())
+    snapshot.write_bytes(check_output([need("jq"), documented], input=exported.encode()))
     back = postgres.new_database()
 
-    run_lbag("state", "restore", snapshot, "--db", back, command=release.command)
+    restored = run_lbag("state", "restore", snapshot, "--db", back, command=release.command)
 
+    assert restored.returncode == 0, restored.stderr
     with server_process("--db", back, command=release.command) as old:
         assert connect(old, "back") == ids | {"back"}
 

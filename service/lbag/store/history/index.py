@@ -23,10 +23,10 @@ from lbag.store.history.subjects import Subjects
 from lbag.store.schema import counters, event_index
 from lbag.store.tables import Row, Tables
 
-BLOCK = 2_048  # Revisions. Stored rows depend on it.
+BLOCK = 4_096  # Revisions. Stored rows depend on it.
 _LAST_KEY = 2**63 - 1
 _KEY_OF_CONNECTIONS = 0
-_NEXT_ROWS_IN_A_STEP = 4
+_NEXT_ROWS_IN_A_STEP = 6
 _EVENTS_IN_A_STEP = 32
 _BLOCKS_IN_A_SWEEP = 2
 
@@ -181,16 +181,24 @@ class Index:
     def find(self, term: Term, span: range) -> tuple[list[int], range]:
         """One short step along a span, which may fall: what it finds, and the rest of the span."""
         if term.connection is None:
-            low, high = sorted((span[0] // BLOCK, span[-1] // BLOCK))
-            bounds = {"key": _key_of(term), "low": low, "high": high}
-            rows = self._db.execute(_NEXT_ROWS[span.step], bounds).all()
-            written = [each for n, places in rows for each in _revisions(n, orjson.loads(places))]
-            return self._with_unwritten(term, span, written, len(rows) == _NEXT_ROWS_IN_A_STEP)
+            return self._with_unwritten(term, span, *self._in_next_rows(term, span))
         written = list(islice(self._of_connections.find(term.connection, span), _EVENTS_IN_A_STEP))
         found, rest = self._with_unwritten(term, span, written, len(written) == _EVENTS_IN_A_STEP)
         if term.link is None and term.actor is None:
             return found, rest
         return self._those_with(term._replace(connection=None), found), rest
+
+    def _in_next_rows(self, term: Term, span: range) -> tuple[list[int], bool]:
+        """What is found, and whether more may be written."""
+        low, high = sorted((span[0] // BLOCK, span[-1] // BLOCK))
+        bounds = {"key": _key_of(term), "low": low, "high": high}
+        rows = self._db.execute(_NEXT_ROWS[span.step], bounds).all()
+        found: list[int] = []
+        for number, places in rows:
+            found += filter(span.__contains__, _revisions(number, orjson.loads(places)))
+            if len(found) >= _EVENTS_IN_A_STEP:
+                return found, True
+        return found, len(rows) == _NEXT_ROWS_IN_A_STEP
 
     def _with_unwritten(
         self, term: Term, span: range, found: list[int], has_more: bool
@@ -198,8 +206,8 @@ class Index:
         # Unwritten blocks come last, so a rising search must not leap ahead to them.
         if span.step < 0 or not has_more:
             for number, block in self._unwritten.items():
-                found += _revisions(number, block.find(term))
-        found = sorted(filter(span.__contains__, found), reverse=span.step < 0)
+                found += filter(span.__contains__, _revisions(number, block.find(term)))
+        found.sort(reverse=span.step < 0)
         return found, beyond(span, found[-1]) if has_more else range(0)
 
     def _those_with(self, term: Term, revisions: list[int]) -> list[int]:
