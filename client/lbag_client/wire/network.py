@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from lbag_client.wire.addresses import InterfaceId, RouterId
 from lbag_client.wire.base import MAX_ID_LENGTH, Id, Strict, refuse, unless_used
 from lbag_client.wire.quality import LinkQuality, NetworkQuality
 from lbag_client.wire.spectrum import MAX_WAVELENGTHS, Grid, ModeSpec
@@ -48,6 +49,8 @@ class NodeSpec(Strict):
     latitude: float | None = Field(default=None, ge=-90, le=90)
     longitude: float | None = Field(default=None, ge=-180, le=180)
     conversion: Conversion = Field(default_factory=Conversion)
+    router_id: RouterId | None = unless_used()
+    """Its IPv4 address in PCEP. The service gives it one when this is missing."""
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:
@@ -81,6 +84,10 @@ class LinkSpec(Strict):
     """What it does to a signal from `source` to `target`."""
     reverse_quality: LinkQuality | None = unless_used()
     """The same for the way back, where that differs."""
+    source_interface_id: InterfaceId | None = unless_used()
+    """Its unnumbered interface at `source`, in PCEP. The service gives it one when missing."""
+    target_interface_id: InterfaceId | None = unless_used()
+    """The same at `target`."""
 
     @model_validator(mode="after")
     def _reverse_quality_has_a_way(self) -> Self:
@@ -160,10 +167,28 @@ class NetworkDocument(Strict):
                 f"links[{index}].reserved_wavelengths", link.reserved_wavelengths
             )
         self.links = _with_ids(self.links, _unique_ids("links", self.links))
+        self._check_addresses()
         self._check_modes()
         self._check_reach()
         self._check_quality()
         return self
+
+    def _check_addresses(self) -> None:
+        nodes: dict[str, str] = {}
+        for index, node in enumerate(self.nodes):
+            if node.router_id and (other := nodes.setdefault(node.router_id, node.id)) != node.id:
+                refuse(f"nodes[{index}].router_id", f"{other!r} has {node.router_id} too")
+        links: dict[tuple[str, int], str | None] = {}
+        for index, link in enumerate(self.links):
+            for field, end, number in (
+                ("source_interface_id", link.source, link.source_interface_id),
+                ("target_interface_id", link.target, link.target_interface_id),
+            ):
+                if number and (rival := links.setdefault((end, number), link.id)) != link.id:
+                    refuse(
+                        f"links[{index}].{field}",
+                        f"link {rival!r} has interface {number} of {end!r} too",
+                    )
 
     def _check_modes(self) -> None:
         if not self.modes:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 
+from lbag_client.wire.addresses import AddressBook
 from lbag_client.wire.base import Id, Reply, unless_used
 from lbag_client.wire.network import Conversion, NetworkDocument
 from lbag_client.wire.path import EXAMPLE_PATH, Hop, Path
@@ -139,6 +140,9 @@ class Link(Reply):
     reserved_wavelengths: list[int]
     quality: LinkQuality | None = unless_used()
     reverse_quality: LinkQuality | None = unless_used()
+    source_interface_id: int | None = None
+    """Its unnumbered interface at `source`, in PCEP."""
+    target_interface_id: int | None = None
     directions: list[Direction]
 
 
@@ -154,6 +158,8 @@ class Node(Reply):
     latitude: float | None
     longitude: float | None
     conversion: Conversion
+    router_id: str | None = None
+    """Its IPv4 address in PCEP."""
 
 
 class EndedId(Reply):
@@ -178,3 +184,5 @@ class Snapshot(Reply):
     down_links: list[str]
     down_nodes: list[str]
     maintenance_links: list[str] | None = unless_used()
+    addresses: AddressBook | None = unless_used()
+    """Only if edits of the network have left other addresses than its document alone gives."""

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from rapidfuzz import fuzz, process
 
 from lbag.errors import UnknownNode
+from lbag.network.addresses import Addresses, address_book
 from lbag.network.conversion import conversion_from
 from lbag.network.equipment import Bundle, Link, Node, TransceiverPools
 from lbag.network.geography import great_circle_km
@@ -18,6 +19,7 @@ from lbag.network.modes import modes_of
 from lbag.network.reach import Reaches
 from lbag.network.wavelengths import WavelengthSet, first_n, highest, set_of
 from lbag_client.models import LinkSpec, NetworkDocument
+from lbag_client.wire.addresses import AddressBook
 
 _by_age = attrgetter("number")
 
@@ -50,8 +52,12 @@ class Watcher(Protocol):
 class Network:
     """Nodes and links are indexed in the order of the document."""
 
-    def __init__(self, document: NetworkDocument) -> None:
+    def __init__(
+        self, document: NetworkDocument, kept_addresses: AddressBook | None = None
+    ) -> None:
         self.document = document
+        self.kept_addresses = kept_addresses  # None while the document alone gives the same.
+        self._addresses: Addresses | None = None
         self.capacity = document.capacity
         self.spectrum = first_n(document.wavelengths)
         self.duplex = document.duplex
@@ -133,6 +139,14 @@ class Network:
             there.opposite, back.opposite = back, there
             if self.duplex:
                 there.share_spectrum_with(back)
+
+    @property
+    def addresses(self) -> Addresses:
+        """Worked out on first use, since most networks are never asked."""
+        if self._addresses is None:
+            book = address_book(self.document, self.kept_addresses)
+            self._addresses = Addresses(book, self.nodes, self.links.values())
+        return self._addresses
 
     def node(self, id: str, field: str) -> Node:
         """The node that a request names in `field`."""

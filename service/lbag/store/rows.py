@@ -27,6 +27,7 @@ from lbag.network.lightpath import Lightpath
 from lbag.network.network import Outages
 from lbag.store.history.actors import ANONYMOUS
 from lbag_client.models import NetworkDocument
+from lbag_client.wire.addresses import AddressBook
 
 _OUTAGE_KINDS = ("link", "node", "maintenance")
 
@@ -44,6 +45,8 @@ class Delta:
     time: float = 0.0
     """When it is stored, which is the time of all its events."""
     document: NetworkDocument | None = None
+    addresses: AddressBook | None = None
+    """Those that go with `document`."""
     outages: Outages | None = None
     new_lightpaths: dict[int, Lightpath] = field(default_factory=dict)
     new_connections: dict[int, Connection] = field(default_factory=dict)
@@ -55,6 +58,7 @@ class Delta:
     def from_nothing_to(cls, state: State) -> Self:
         delta = cls(
             document=state.network.document,
+            addresses=state.network.kept_addresses,
             outages=state.network.outages,
             new_lightpaths=dict(state.network.lightpaths),
             new_connections={c.revision: c for c in state.connections.values()},
@@ -85,6 +89,7 @@ class Delta:
                 self._put(change.connection, ())
             elif isinstance(change, NetworkReplaced):
                 self.document, self.outages = change.document, state.network.outages
+                self.addresses = state.network.kept_addresses
             elif isinstance(change, Lit):
                 self.new_lightpaths[change.lightpath.number] = change.lightpath
             elif isinstance(change, PutOut):
@@ -118,6 +123,12 @@ class Delta:
     def _remove_lightpath(self, lightpath: Lightpath) -> None:
         if not self.new_lightpaths.pop(lightpath.number, None):
             self.gone_lightpaths.append(lightpath.number)
+
+
+def network_row(document: NetworkDocument, addresses: AddressBook | None) -> tuple[str, str]:
+    return document.model_dump_json(
+        exclude_none=True
+    ), addresses.model_dump_json() if addresses else ""
 
 
 def outage_rows(outages: Outages) -> list[tuple[str, str]]:

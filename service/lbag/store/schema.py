@@ -7,7 +7,14 @@ _Key = BigInteger().with_variant(Integer, "sqlite")
 
 metadata = MetaData()
 
-network = Table("network", metadata, Column("document", Text, nullable=False))
+network = Table(
+    "network",
+    metadata,
+    Column("document", Text, nullable=False),
+    Column(
+        "addresses", Text, nullable=False, server_default=""
+    ),  # Empty if the document implies them.
+)
 
 counters = Table(
     "counters",

@@ -32,6 +32,7 @@ from lbag.store.schema import (
     outages,
 )
 from lbag_client.models import NetworkDocument
+from lbag_client.wire.addresses import AddressBook
 
 _PROBE_BYTES = 64 << 10
 _PRUNE_EVERY_SECONDS = 1.0
@@ -104,7 +105,7 @@ class Store:
         if not (counted or documents or lit or carried):
             return None
         try:
-            [(revision, next_lightpath, owner, *_)], [(document,)] = counted, documents
+            [(revision, next_lightpath, owner, *_)], [(document, addresses)] = counted, documents
             self.log.load(revision)
             saved = StateRecord(
                 NetworkDocument.model_validate_json(document),
@@ -114,6 +115,7 @@ class Store:
                 revision=revision,
                 next_lightpath=next_lightpath,
                 ended_ids=rows.ended_ids_from((id, float(at)) for id, at in ended),
+                addresses=AddressBook.model_validate_json(addresses) if addresses else None,
             )
             state = restored(saved)
         except (InvalidInput, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -180,7 +182,7 @@ class Store:
     def _apply(self, delta: Delta) -> None:
         if delta.document:
             self._db.execute(network.delete())
-            self._tables.insert(network, [(delta.document.model_dump_json(exclude_none=True),)])
+            self._tables.insert(network, [rows.network_row(delta.document, delta.addresses)])
         if delta.outages is not None:
             self._db.execute(outages.delete())
             self._tables.insert(outages, rows.outage_rows(delta.outages))

@@ -8,6 +8,7 @@ from lbag.engine.connection import Connection
 from lbag.engine.own_code import is_own
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
+from lbag.network.addresses import names_an_address
 
 NEWEST_FORMAT = 2
 
@@ -19,6 +20,7 @@ def format_for(state: State) -> int:
     has_quality = document.quality or any(link.quality for link in document.links)
     is_newer = (
         (document.duplex or document.modes or network.is_flex or has_quality)
+        or names_an_address(document)
         or network.outages.maintenance
         or any(lp.permanent or lp.beyond_reach for lp in network.lightpaths.values())
         or any(map(_is_newer, state.connections.values()))

@@ -12,18 +12,20 @@ from lbag.engine.records.saved import ConnectionRecord, LightpathRecord, PathRec
 from lbag.engine.state import State
 from lbag.errors import InvalidInput
 from lbag.grooming.path import Path, Segment
+from lbag.network.addresses import carried_over
 from lbag.network.admission import DoesNotFit, admit, assess, mode_named
 from lbag.network.lightpath import ID_PREFIX, Lightpath
 from lbag.network.network import Network, Outages
 from lbag.routing.compliance import check_backup, check_path
 from lbag.routing.request import Request, as_asked, modes_for
 from lbag_client.models import NetworkDocument
+from lbag_client.wire.addresses import AddressBook
 
 
 def restored(saved: StateRecord) -> State:
     """The state that was saved as these records. Raises `InvalidInput` if they do not add up."""
-    document, outages, lightpaths, connections, revision, next_lightpath, ended_ids = saved
-    rebuilt = Rebuilt(document, outages, lightpaths, connections)
+    revision, next_lightpath, outages = saved.revision, saved.next_lightpath, saved.outages
+    rebuilt = Rebuilt(saved.document, saved.addresses, outages, saved.lightpaths, saved.connections)
     for field, down, found in zip(
         ("down_links", "down_nodes", "maintenance_links"),
         outages,
@@ -50,7 +52,7 @@ def restored(saved: StateRecord) -> State:
         rebuilt.connections,
         revision=revision,
         next_lightpath=next_lightpath,
-        ended_ids=ended_ids,
+        ended_ids=saved.ended_ids,
     )
     revisions = set()
     for connection in state.connections.values():
@@ -69,11 +71,12 @@ class Rebuilt:
     def __init__(
         self,
         document: NetworkDocument,
+        addresses: AddressBook | None,
         outages: Outages,
         lightpaths: Iterable[LightpathRecord],
         connections: Iterable[ConnectionRecord],
     ) -> None:
-        self.network = Network(document)
+        self.network = Network(document, addresses and carried_over(addresses, document))
         self.connections: dict[str, Connection] = {}
         self.unlit: dict[int, str] = {}
         self.misfits: dict[str, str] = {}

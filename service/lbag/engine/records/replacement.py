@@ -23,6 +23,7 @@ def moved_onto(document: NetworkDocument, state: State) -> tuple[Network, dict[s
         raise NetworkInUse({c.id: cause for c in live}, {lp.id: cause for lp in permanent})
     rebuilt = Rebuilt(
         document,
+        state.network.addresses.book,
         state.network.outages,
         map(LightpathRecord.of, lightpaths),
         map(ConnectionRecord.of, live),

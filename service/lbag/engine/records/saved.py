@@ -12,6 +12,7 @@ from lbag.network.lightpath import Lightpath, MidSlotHop
 from lbag.network.network import Outages
 from lbag.routing.request import Request
 from lbag_client.models import NetworkDocument
+from lbag_client.wire.addresses import AddressBook
 
 
 class LightpathRecord(NamedTuple):
@@ -93,6 +94,7 @@ class StateRecord(NamedTuple):
     revision: int
     next_lightpath: int
     ended_ids: Iterable[tuple[str, float]]
+    addresses: AddressBook | None
 
     @classmethod
     def of(cls, state: State) -> Self:
@@ -105,6 +107,7 @@ class StateRecord(NamedTuple):
             state.revision,
             state.next_lightpath,
             list(state.ended_ids.items()),
+            network.kept_addresses,
         )
 
 
@@ -143,7 +146,14 @@ class Capture(NamedTuple):
         network, ended = state.network, state.ended_ids
         return cls(
             StateRecord(
-                network.document, network.outages, (), (), state.revision, state.next_lightpath, ()
+                network.document,
+                network.outages,
+                (),
+                (),
+                state.revision,
+                state.next_lightpath,
+                (),
+                network.kept_addresses,
             ),
             Unstored.of(state),
             list(network.lightpaths.values()),

@@ -28,7 +28,7 @@ _UNCHECKED = {"request": {"own_policy"}}
 
 def describe_state(state: State) -> View:
     connections = sorted(state.connections.values(), key=lambda connection: connection.revision)
-    outages = state.network.outages
+    outages, addresses = state.network.outages, state.network.kept_addresses
     return {
         "format": format_for(state),
         "revision": state.revision,
@@ -44,6 +44,7 @@ def describe_state(state: State) -> View:
         "down_links": outages.links,
         "down_nodes": outages.nodes,
         **({"maintenance_links": outages.maintenance} if outages.maintenance else {}),
+        **({"addresses": addresses.model_dump()} if addresses else {}),
     }
 
 
@@ -59,6 +60,7 @@ def state_from(snapshot: models.Snapshot, own_code: OwnCode | None = None) -> St
         revision=snapshot.revision,
         next_lightpath=snapshot.next_lightpath,
         ended_ids=[(ended.id, ended.ended_at.timestamp()) for ended in snapshot.ended_ids],
+        addresses=snapshot.addresses,
     )
     state = restored(saved)
     # A snapshot says some things twice. Where the two disagree, neither can be trusted.

@@ -260,7 +260,10 @@ def describe_change(change: Change, revision: int) -> View:
 
 
 def describe_link(network: Network, link: Link) -> View:
-    return network.document.links[link.index].model_dump() | {
+    spec, interface_ids = network.document.links[link.index], network.addresses.book.interface_ids
+    return spec.model_dump() | {
+        "source_interface_id": interface_ids[link.id][spec.source],
+        "target_interface_id": interface_ids[link.id][spec.target],
         "status": describe_status(link),
         "maintenance": link.maintenance,
         "length_km": link.length_km,
@@ -280,6 +283,7 @@ def describe_link(network: Network, link: Link) -> View:
 def describe_node(network: Network, node: Node) -> View:
     spec = network.document.nodes[node.index]
     return spec.model_dump(exclude={"conversion"}) | {
+        "router_id": network.addresses.book.router_ids[node.id],
         "status": describe_status(node),
         "free_transmitters": node.free_transmitters,
         "free_receivers": node.free_receivers,

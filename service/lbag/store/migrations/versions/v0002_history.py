@@ -1,4 +1,4 @@
-"""Events gain their time and subjects, and an index. No stored row is rewritten."""
+"""Events gain a time, subjects and an index, and the network its addresses. No row is rewritten."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -15,6 +15,7 @@ def upgrade() -> None:
     op.add_column(
         "counters", sa.Column("indexed_blocks", sa.BigInteger, nullable=False, server_default="0")
     )
+    op.add_column("network", sa.Column("addresses", sa.Text, nullable=False, server_default=""))
     op.create_table(
         "event_index",
         sa.Column("key", sa.BigInteger, primary_key=True),
