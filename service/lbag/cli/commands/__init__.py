@@ -42,6 +42,7 @@ MODULE_OF_COMMAND = {
     "network": "network",
     "demands": "demands",
     "state": "state",
+    "pcep": "pcep",
 }
 
 
