@@ -3,14 +3,6 @@
 from enum import Enum
 
 
-class MalformedMessage(ValueError):
-    """Bytes that are not a PCEP message."""
-
-
-class UnencodableMessage(ValueError):
-    """A message that is too long, or has a value that does not fit its field."""
-
-
 class ErrorCode(Enum):
     """An Error-Type and an Error-value. The value is 0 where the type defines none."""
 
@@ -70,3 +62,15 @@ class ErrorCode(Enum):
     MALFORMED_OBJECT = 10, 11
     UNSUPPORTED_PATH_SETUP_TYPE = 21, 1
     MISMATCHED_PATH_SETUP_TYPE = 21, 2
+
+
+class MalformedMessage(ValueError):
+    """Bytes that are not a PCEP message. `code` is the answer while a session is opening."""
+
+    def __init__(self, why: str, code: ErrorCode = ErrorCode.INVALID_OPEN) -> None:
+        super().__init__(why)
+        self.code = code
+
+
+class UnencodableMessage(ValueError):
+    """A message that is too long, or has a value that does not fit its field."""

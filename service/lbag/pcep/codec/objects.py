@@ -390,6 +390,10 @@ class CloseObject(Object, _WithTlvs):
         (reason,) = cls._layout.unpack_from(body)
         return cls(reason, unpack_tlvs(body, 4), **header)
 
+    def __str__(self) -> str:
+        meaning = f" ({CloseReason(self.reason).name})" if self.reason in set(CloseReason) else ""
+        return f"Close, reason {self.reason}{meaning}"
+
 
 @dataclass(frozen=True, slots=True)
 class Lsp(Object, _WithTlvs):

@@ -7,7 +7,7 @@ from ipaddress import IPv4Address, IPv6Address
 from struct import Struct
 from typing import ClassVar, Self, get_args
 
-from lbag.pcep.codec.errors import MalformedMessage
+from lbag.pcep.codec.errors import ErrorCode, MalformedMessage
 from lbag.pcep.codec.fields import checked_length, padded
 
 _HEADER = Struct("!HH")
@@ -202,11 +202,12 @@ class PathSetupTypeCapability:
 
     @classmethod
     def unpack(cls, value: bytes) -> Self:
-        (count,) = _LAST_BYTE.unpack_from(value)
+        count = value[3] if len(value) >= _LAST_BYTE.size else 0
         end = _LAST_BYTE.size + count
         if not count or end > len(value):
             raise MalformedMessage(
-                f"a capability of {len(value)} bytes lists {count} path setup types"
+                f"a capability of {len(value)} bytes lists {count} path setup types",
+                ErrorCode.MALFORMED_OBJECT,
             )
         return cls(tuple(value[_LAST_BYTE.size : end]), value[end + -end % 4 :])
 
