@@ -210,6 +210,9 @@ class AsyncClient:
     async def graph(self, **options: Unpack[_options.GraphOptions]) -> models.Graph:
         return await self._send(_calls.graph(options))
 
+    async def pcep_sessions(self) -> list[models.PcepSession]:
+        return (await self._send(_calls.pcep_sessions())).items
+
     async def ready(self) -> bool:
         try:
             await self._send(_calls.ready())

@@ -13,6 +13,7 @@ from lbag_client._exchange import Call
 from lbag_client.item_paths import item_path
 from lbag_client.wire import replies
 from lbag_client.wire.base import Reply, check_id
+from lbag_client.wire.pcep import PcepSessions
 
 PAGE_SIZE = 500
 
@@ -184,6 +185,10 @@ def stats() -> Call[models.Stats]:
 
 def graph(options: Mapping[str, Any]) -> Call[models.Graph]:
     return Call("GET", "/v1/graph", models.Graph, query=_given(options))
+
+
+def pcep_sessions() -> Call[PcepSessions]:
+    return Call("GET", "/v1/pcep/sessions", PcepSessions)
 
 
 def ready() -> Call[replies.Health]:

@@ -224,6 +224,10 @@ class Client:
         """The live auxiliary graph, with a policy's weights."""
         return self._send(_calls.graph(options))
 
+    def pcep_sessions(self) -> list[models.PcepSession]:
+        """The PCEP peers that are connected, oldest first."""
+        return self._send(_calls.pcep_sessions()).items
+
     def ready(self) -> bool:
         """Whether the service answers, and can take changes. It is asked once."""
         try:

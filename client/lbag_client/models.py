@@ -10,6 +10,7 @@ from lbag_client.wire.circuits import (
 )
 from lbag_client.wire.network import Conversion, LinkSpec, NetworkDocument, NodeSpec
 from lbag_client.wire.path import Hop, OneWayPath, Path, Segment
+from lbag_client.wire.pcep import PcepSession
 from lbag_client.wire.quality import LinkQuality, NetworkQuality, Penalties
 from lbag_client.wire.replies import (
     BatchResult,
@@ -82,6 +83,7 @@ __all__ = [
     "Outcome",
     "Path",
     "PathRequest",
+    "PcepSession",
     "Penalties",
     "PolicyName",
     "Problem",

@@ -23,6 +23,7 @@ from lbag.api.routes import (
     network,
     nodes,
     paths,
+    pcep,
     recovery,
     state,
 )
@@ -55,6 +56,7 @@ _RESOURCES = (
     events,
     history,
     graph,
+    pcep,
     health,
     console,
     docs,

@@ -5,10 +5,8 @@ import gc
 import logging
 import signal
 import socket
-import ssl
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from ipaddress import ip_address
 from pathlib import Path
 
 import uvicorn
@@ -20,6 +18,7 @@ from lbag.api.middleware import Middleware
 from lbag.api.public_url import UnderPrefix
 from lbag.errors import InvalidInput
 from lbag.runtime import roles
+from lbag.runtime.listening import address_of, bound_socket, tls_context
 from lbag.runtime.service import Service
 from lbag.store.errors import StoreBusy
 from lbag.store.locations import backend_for
@@ -51,12 +50,17 @@ def serve(
     with ExitStack() as stack:
         listener = stack.enter_context(_bound_socket(listening, access))
         if backend_for(db).lease_seconds:
-            with suppress(StoreBusy):  # Anything else that is wrong is better said now, and once.
-                Store(db).close()
+            # Anything else that is wrong is better said now, and once.
+            with suppress(StoreBusy), Store(db, service.defaults.own_code) as store:
+                if service.pcep:
+                    roles.check_grid(store.load(), network)
             role = roles.taking_turns(service, db, network)
         else:
+            if service.pcep and not Path(db.removeprefix("sqlite:///")).exists():
+                roles.check_grid(None, network)  # Before there is a file to leave behind.
             store = stack.enter_context(Store(db, service.defaults.own_code))
             role = roles.active(service, roles.open_sequencer(service, store, network))
+        role = roles.with_pcep(service, role)
         app: ASGIApp = Middleware(create_app(service, role), access, service.metrics)
         if access.public_url and access.public_url.prefix:
             app = UnderPrefix(app, access.public_url.prefix)
@@ -80,7 +84,9 @@ def serve(
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, server.handle_exit)
         listener.listen(config.backlog)
-        url = _url_of(listener, listening)
+        if service.pcep:
+            log.info("Listening for PCEP on %s", service.pcep.address)
+        url = f"{'https' if listening.tls_cert else 'http'}://{address_of(listener)}"
         log.info("Open the console at %s/ or try the API at %s/docs", url, url)
         gc.freeze()  # Later collections need not walk the libraries again.
         gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
@@ -115,50 +121,17 @@ class Server(uvicorn.Server):
 
 
 def _check_tls(listening: Listening) -> None:
-    if listening.tls_cert is None:
-        if listening.tls_key:
-            raise InvalidInput("--tls-key", "it needs --tls-cert")
-        return
-    try:
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(listening.tls_cert, listening.tls_key, password="")
-    except OSError as error:
-        cause = (
-            "not a PEM certificate with its unencrypted key"
-            if isinstance(error, ssl.SSLError)
-            else error.strerror
-        )
-        raise InvalidInput("--tls-cert and --tls-key", str(cause)) from None
+    if listening.tls_cert:
+        tls_context(listening.tls_cert, listening.tls_key)
+    elif listening.tls_key:
+        raise InvalidInput("--tls-key", "it needs --tls-cert")
 
 
 def _bound_socket(listening: Listening, access: Access) -> socket.socket:
-    host, port, listener = listening.host, listening.port, None
-    try:
-        family, kind, protocol, _, address = socket.getaddrinfo(
-            host, port, type=socket.SOCK_STREAM
-        )[0]
-        if not (
-            ip_address(address[0]).is_loopback
-            or access.needs_a_token
-            or listening.allow_unauthenticated
-        ):
-            raise InvalidInput(
-                "--host",
-                f"anyone who can reach {host} could change the network; "
-                "give a --token, or else --allow-unauthenticated",
-            )
-        listener = socket.socket(family, kind, protocol)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind(address)
-    except (OSError, UnicodeError) as error:
-        if listener:
-            listener.close()
-        cause = getattr(error, "strerror", None) or error
-        raise InvalidInput("", f"cannot listen on {host} port {port}: {cause}") from None
-    return listener
-
-
-def _url_of(listener: socket.socket, listening: Listening) -> str:
-    host, port, *_ = listener.getsockname()
-    scheme = "https" if listening.tls_cert else "http"
-    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+    unguarded = InvalidInput(
+        "--host",
+        f"anyone who can reach {listening.host} could change the network; "
+        "give a --token, or else --allow-unauthenticated",
+    )
+    may_be_reached = access.needs_a_token or listening.allow_unauthenticated
+    return bound_socket(listening.host, listening.port, None if may_be_reached else unguarded)

@@ -10,6 +10,7 @@ import { LightpathList } from "./lightpaths.js";
 import { NetworkMap } from "./map.js";
 import { Model, isDown, namedIn, pathOf } from "./model.js";
 import { OutageForm } from "./outages.js";
+import { PeerList } from "./peers.js";
 import { RequestForm } from "./request.js";
 import { isBelowMargin } from "./signal.js";
 import { Spectrum } from "./spectrum.js";
@@ -41,11 +42,13 @@ const map = new NetworkMap((kind, id) => {
 });
 const details = new Details({ choose, showHistory, planOutage });
 const history = new History(choose, redraw);
+const peers = new PeerList(redraw);
 const tabs = new Tabs(
   {
     connections: new ConnectionList(choose, redraw),
     lightpaths: new LightpathList(choose, redraw),
     history,
+    peers,
   },
   redraw,
 );
@@ -168,12 +171,16 @@ async function follow() {
 
 async function sample() {
   for (; ; await sleep(SAMPLE_MS)) {
-    // If this fails, so does the event stream, which then says so.
-    if (live)
-      await call("GET", "stats").then(
-        (stats) => charts.add(stats, model.notation),
-        () => {},
-      );
+    if (!live) continue;
+    // If these fail, so does the event stream, which then says so.
+    await call("GET", "stats").then(
+      (stats) => charts.add(stats, model.notation),
+      () => {},
+    );
+    await call("GET", "pcep/sessions").then(
+      ({ items }) => peers.update(items),
+      () => {},
+    );
   }
 }
 

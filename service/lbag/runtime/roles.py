@@ -4,9 +4,10 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext, suppress
 
 from lbag.engine.state import State
+from lbag.errors import InvalidInput
 from lbag.formats.networks.loading import load_network
 from lbag.network.network import Network
 from lbag.runtime.sequencer import Sequencer
@@ -23,9 +24,14 @@ _START_SECONDS = 5
 log = logging.getLogger("lbag")
 
 
-def open_sequencer(service: Service, store: Store, network: NetworkDocument | None) -> Sequencer:
+def open_sequencer(
+    service: Service, store: Store, network: NetworkDocument | None, *, taking_over: bool = False
+) -> Sequencer:
     """On the stored state, or on `network` if there is none yet."""
     state = store.load()
+    # An instance that takes over serves REST whatever it finds, and only turns PCEP peers away.
+    if service.pcep and (state is None or not taking_over):
+        check_grid(state, network)
     if state is None:
         state = State(Network(network or load_network(_DEFAULT_NETWORK)))
         store.create(state)
@@ -47,6 +53,31 @@ def open_sequencer(service: Service, store: Store, network: NetworkDocument | No
         ),
     )
     return service.new_sequencer(store, state)
+
+
+def check_grid(stored: State | None, network: NetworkDocument | None) -> None:
+    """That the network which `open_sequencer` would serve has the grid that PCEP's labels need."""
+    if stored is None:
+        document = network or load_network(_DEFAULT_NETWORK)
+        which, advice = "network", "add --grid 100ghz, 50ghz or flex"
+    else:
+        document, which = stored.network.document, "stored network"
+        advice = (
+            "use --grid with another --db, or serve this one without PCEP "
+            "and give it a grid with `lbag network apply NETWORK --grid 100ghz`"
+        )
+    if document.grid is None:
+        fault = f"PCEP's labels need a grid, and the {which} {document.name!r} has none"
+        raise InvalidInput("--pcep-port", f"{fault}; {advice}")
+
+
+@asynccontextmanager
+async def with_pcep(
+    service: Service, role: AbstractAsyncContextManager[None]
+) -> AsyncIterator[None]:
+    """The role, with any PCEP server inside it, so that sessions end before the writer does."""
+    async with role, service.pcep.running() if service.pcep else nullcontext():
+        yield
 
 
 @asynccontextmanager
@@ -71,7 +102,9 @@ async def taking_turns(
         # The event loop sends the beats, so that they stop if it hangs.
         beating = asyncio.create_task(_beat_until_lost(store))
         try:
-            sequencer = await asyncio.to_thread(open_sequencer, service, store, network)
+            sequencer = await asyncio.to_thread(
+                open_sequencer, service, store, network, taking_over=True
+            )
             async with active(service, sequencer):
                 service.why_not_active = "this instance has lost its hold on the database"
                 tried.set()

@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from lbag.engine.defaults import Defaults
 from lbag.engine.state import State
@@ -13,11 +15,23 @@ from lbag.runtime.recent_events import DEFAULT_MOST_EVENTS, MOST_BYTES, RecentEv
 from lbag.runtime.sequencer import NotActive, Sequencer
 from lbag.store.history.retention import Retention
 from lbag.store.store import Store
+from lbag_client.wire.pcep import PcepSession
 from lbag_client.wire.requests import Traffic
 
 # Up to here, `exact` is over in a few milliseconds, and a thread would cost more than it saves.
 _QUICK_BUNDLES = 4_000
 _QUICK_LAYERED_NODES = 50_000
+
+
+class PcepFrontEnd(Protocol):
+    """What the rest of the service knows of its PCEP server."""
+
+    @property
+    def address(self) -> str: ...
+
+    def running(self) -> AbstractAsyncContextManager[None]: ...
+
+    def sessions(self) -> list[PcepSession]: ...
 
 
 @dataclass
@@ -29,6 +43,7 @@ class Service:
     metrics: Metrics = field(default_factory=Metrics)
     active: Sequencer | None = None
     why_not_active: str = "this instance is starting"
+    pcep: PcepFrontEnd | None = None
 
     @property
     def sequencer(self) -> Sequencer:

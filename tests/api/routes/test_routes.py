@@ -11,6 +11,7 @@ import pytest
 from lbag.api.routes import batch
 from lbag_client import models
 from lbag_client.wire import replies as wire_replies
+from lbag_client.wire.pcep import PcepSessions
 from tests.support.networks import converts, document
 from tests.support.oracle import audit
 from tests.support.servers import serving, wait_until
@@ -64,6 +65,7 @@ def test_every_reply_is_exactly_its_model(http):
         models.NetworkDocument: http.get("/v1/network"),
         models.Snapshot: http.get("/v1/state"),
         models.Stats: http.get("/v1/stats"),
+        PcepSessions: http.get("/v1/pcep/sessions"),
         models.Graph: http.get("/v1/graph"),
         wire_replies.ConnectionPage: http.get("/v1/connections"),
         wire_replies.LightpathPage: http.get("/v1/lightpaths"),

@@ -8,6 +8,7 @@ from lbag.api.dispatch import new_router, service_of
 from lbag.api.problems import documented
 from lbag.api.replies import BELOW_MARGIN, encoded_reply
 from lbag.api.retries import done_once
+from lbag.errors import InvalidInput
 from lbag.runtime import exports
 from lbag_client.models import NetworkDocument
 
@@ -38,7 +39,9 @@ async def get_network(request: Request) -> Response:
 @done_once(replays.replaced)
 async def replace_network(request: Request, body: NetworkDocument) -> Response:
     """Replace the network document. Live connections keep their links, fibers and wavelengths."""
-    failing = await service_of(request).sequencer.write(
-        lambda engine: engine.replace_network(body), slow=True
-    )
+    service = service_of(request)
+    sequencer = service.sequencer
+    if service.pcep and body.grid is None:
+        raise InvalidInput("grid", "PCEP is on, and its labels need a grid; see --grid")
+    failing = await sequencer.write(lambda engine: engine.replace_network(body), slow=True)
     return encoded_reply(await exports.network(body), {BELOW_MARGIN: str(len(failing))})
