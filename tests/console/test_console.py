@@ -248,3 +248,12 @@ def test_a_commit_whose_reply_is_lost_is_not_called_undone(url, client, status, 
     expect(page.locator("#answer")).to_contain_text("Connected as")
     assert client.stats().connections == 1
     only_failed_loads(page)
+
+
+def test_details_show_the_pcep_addresses(url, page):
+    opened(page, url)
+
+    node(page, "Palo Alto").locator("circle").click()
+    expect(page.locator("#details")).to_contain_text("Router id 10.0.0.2")
+    press(page.locator("#details"), "seattle_palo-alto")
+    expect(page.locator("#details")).to_contain_text("Interface 1 at Seattle, and 2 at Palo Alto")

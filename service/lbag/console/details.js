@@ -1,5 +1,6 @@
 // The panel about whatever is chosen: a link, a node, a lightpath or a connection.
 
+import { describeAddress } from "./addresses.js";
 import { change, itemPath } from "./api.js";
 import { describeLabels, editLabels } from "./connection-labels.js";
 import { ask } from "./dialogs.js";
@@ -205,6 +206,7 @@ export class Details {
         { class: "quiet" },
         `${node.down ? "Down" : "Up"} · wavelength conversion: ${kind}${range ? `, range ${range}` : ""}`,
       ),
+      describeAddress("node", node),
       pool("Transmitters", node.sending, node.transmitters),
       pool("Receivers", node.receiving, node.receivers),
       html("h3", {}, counted(node.links.length, "link")),
@@ -229,6 +231,7 @@ export class Details {
     return {
       above: [
         html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+        describeAddress("link", link),
         link.maintenance && html("p", {}, "What is on it stays, and nothing new is put on it."),
         link.srlgs.length > 0 &&
           html("p", { class: "names quiet" }, "Try an outage of its SRLG: ", link.srlgs.map(duct)),

@@ -12,6 +12,7 @@ from lbag.cli.output import kilometers, print_json
 from lbag.cli.tables import print_table
 from lbag.errors import InvalidInput
 from lbag_client import Client
+from lbag_client.models import Link
 
 commands = Typer()
 
@@ -25,6 +26,9 @@ def links(
         bool | None,
         Option("--maintenance/--no-maintenance", help="Only those in maintenance, or not in it."),
     ] = None,
+    addresses: Annotated[
+        bool, Option("--addresses", help="Show the router id and interface at each end, for PCEP.")
+    ] = False,
     service: ServiceFlags,
     json: JsonFlag = False,
 ) -> None:
@@ -32,6 +36,9 @@ def links(
     with service.client() as client:
         notation = Notation.of_service(client)
         found = list(client.links(node=node, maintenance=maintenance))
+        if addresses and not json:
+            _print_addresses(found, {each.id: each.router_id for each in client.nodes()})
+            return
     if json:
         print_json(found)
         return
@@ -59,6 +66,23 @@ def links(
             )
             for link in found
             for way in link.directions[: 1 if notation.duplex else None]
+        ),
+    )
+
+
+def _print_addresses(found: list[Link], router_ids: dict[str, str | None]) -> None:
+    def end(node: str, interface_id: int | None) -> tuple[str, str, str]:
+        return node, router_ids.get(node) or "", str(interface_id or "")
+
+    print_table(
+        ["Link", "From", "Router id", ">Interface", "To", "Router id", ">Interface"],
+        (
+            (
+                link.id,
+                *end(link.source, link.source_interface_id),
+                *end(link.target, link.target_interface_id),
+            )
+            for link in found
         ),
     )
 

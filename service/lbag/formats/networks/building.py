@@ -131,6 +131,7 @@ def _link_fields(links: list[Edge], notes: Notes) -> list[dict[str, Any]]:
         fields.append(
             link.equipment
             | link.qualities
+            | link.interface_ids
             | {
                 "id": id or None,
                 "source": link.source,

@@ -86,6 +86,7 @@ SITES = Kind(
         Column("transmitters", ["transmitters"], numeric=True),
         Column("receivers", ["receivers"], numeric=True),
         Column("conversion", ["conversion"]),
+        Column("routerid", ["routerid"]),
     ),
     sheet_words=["nodes sites locations pops knoten standorte nœuds nodos sitios nodi"],
 )

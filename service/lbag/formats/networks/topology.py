@@ -37,6 +37,8 @@ class Edge:
     """What it shares with its opposite, if the file shows them to be one fiber pair."""
     qualities: dict[str, Any] = field(default_factory=dict)
     """Its `quality` and `reverse_quality`, in which opposite directions are free to differ."""
+    interface_ids: dict[str, int] = field(default_factory=dict)
+    """Its `source_interface_id` and `target_interface_id`."""
 
 
 @dataclass(slots=True)

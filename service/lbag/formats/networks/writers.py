@@ -57,6 +57,10 @@ def _graph(network: NetworkDocument) -> dict[str, Any]:
             edge = {name: value for name, value in link.items() if value != []}
             if directed and both_ways:
                 back = edge | {"source": edge["target"], "target": edge["source"]}
+                for end, other in (("source", "target"), ("target", "source")):
+                    back.pop(f"{end}_interface_id", None)
+                    if f"{other}_interface_id" in edge:
+                        back[f"{end}_interface_id"] = edge[f"{other}_interface_id"]
                 if "reverse_quality" in edge:
                     back["quality"] = back.pop("reverse_quality")
                     del edge["reverse_quality"]

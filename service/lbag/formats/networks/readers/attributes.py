@@ -29,6 +29,7 @@ def site_of(record: Record, key: str) -> Site:
         transmitters=record.count("transmitters", "transceivers"),
         receivers=record.count("receivers", "transceivers"),
         conversion=nested(record, "conversion"),
+        router_id=record.text("routerid"),
     )
     return site
 
@@ -54,6 +55,10 @@ def edge_of(record: Record, length_km: float | None, notes: Notes) -> Edge:
         ),
         qualities=given(
             quality=_figures(record, "quality"), reverse_quality=_figures(record, "reversequality")
+        ),
+        interface_ids=given(
+            source_interface_id=record.count("sourceinterfaceid"),
+            target_interface_id=record.count("targetinterfaceid"),
         ),
     )
 
