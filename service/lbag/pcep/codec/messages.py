@@ -10,6 +10,7 @@ from lbag.pcep.codec.objects import (
     VERSION,
     CloseObject,
     ErrorObject,
+    Lsp,
     Object,
     RequestParameters,
     Srp,
@@ -18,6 +19,7 @@ from lbag.pcep.codec.registry import pack_object, unpack_objects
 
 _HEADER = struct.Struct("!BBH")
 HEADER_LENGTH = _HEADER.size
+_MOST_QUOTED = 4096  # an object that filled the peer's message would leave no room for the error
 
 _O = TypeVar("_O", bound=Object)
 
@@ -86,10 +88,12 @@ class PCErr(Message):
         """An RP or SRP goes before the error, with P clear, and an LSP or OPEN goes after it."""
         before: list[Object] = []
         after = []
-        for item in about:
+        for item in filter(None, about):
+            if isinstance(item, RequestParameters | Srp | Lsp) and len(item.pack()) > _MOST_QUOTED:
+                item = replace(item, tlvs=())
             if isinstance(item, RequestParameters | Srp):
                 before.append(replace(item, must_process=False))
-            elif item:
+            else:
                 after.append(item)
         if isinstance(error, ErrorCode):
             error = ErrorObject.of(error)

@@ -141,6 +141,7 @@ Subobject = Ipv4Prefix | UnnumberedInterface | LabelSubobject | Srlg | UnknownSu
 Readers = Mapping[int, Callable[[bytes], Subobject]]
 
 # By first byte. Each kind of route has its own registry: type 34 means something else in an RRO.
+# The figures of RFC 5521 show other types for an XRO than its table, which is what peers follow.
 IN_RRO: Readers = {
     Ipv4Prefix.type: Ipv4Prefix.unpack,
     LabelSubobject.type: LabelSubobject.unpack,

@@ -241,13 +241,13 @@ _READERS: dict[int, Callable[[bytes], Tlv]] = {
 
 
 def pack_tlvs(tlvs: tuple[Tlv, ...]) -> bytes:
-    packed = b""
+    packed = []
     for tlv in tlvs:
         value = tlv.pack()
         aligned = padded(value)
         checked_length(len(aligned), "a TLV")
-        packed += _HEADER.pack(tlv.type, len(value)) + aligned
-    return packed
+        packed.append(_HEADER.pack(tlv.type, len(value)) + aligned)
+    return b"".join(packed)
 
 
 def unpack_tlvs(body: bytes, at: int) -> tuple[Tlv, ...]:
