@@ -70,10 +70,10 @@ class State:
         if self.journal is not None:
             self.journal.append(Connected(connection, set_up, None, cause))
 
-    def adopt(self, connection: Connection) -> None:
+    def adopt(self, connection: Connection, cause: str = "imported") -> None:
         """Like `commit`, for a circuit that exists already, whose lightpaths may have faults."""
         first_new = self.next_lightpath
-        self.commit(connection, "imported")
+        self.commit(connection, cause)
         for lightpath in connection.lightpaths:
             if lightpath.number >= first_new:
                 assess(self.network, lightpath)
@@ -95,8 +95,8 @@ class State:
     def update(self, after: Connection) -> None:
         self.record(Updated(self.swap(after)))
 
-    def confirm(self, reservation: Connection) -> Connection:
-        connection = replace(reservation, hold_expires_at=None)
+    def confirm(self, reservation: Connection, relabeled: Connection | None = None) -> Connection:
+        connection = replace(relabeled or reservation, hold_expires_at=None)
         self._enter(connection)
         self.record(Confirmed(connection, reservation))
         return connection

@@ -1,0 +1,178 @@
+"""The lightpaths under a route that a peer has lit: those on record, or else new ones."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+from lbag.engine.connection import Connection
+from lbag.engine.given_path import check_chain, check_channels_differ, check_transceivers
+from lbag.engine.state import State
+from lbag.errors import listed
+from lbag.grooming.path import Path, Segment
+from lbag.grooming.weights import cost_of
+from lbag.network.admission import DoesNotFit, admit
+from lbag.network.lightpath import Lightpath
+from lbag.network.modes import Mode
+from lbag.pcep.paths.route import Leg, Route, leg_of
+from lbag.routing.compliance import check_path
+from lbag.routing.request import Request, as_asked
+
+
+class Claim(NamedTuple):
+    """What a peer says that an LSP takes. None is what it does not say."""
+
+    route: Route
+    bandwidth: int | None = None
+    grooming: bool | None = None
+
+    @classmethod
+    def of(cls, connection: Connection) -> Self | None:
+        request, path = connection.request, connection.path
+        return cls(Route.of(path), request.bandwidth, request.grooming) if path else None
+
+    def is_met_by(self, connection: Connection) -> bool:
+        booked = Claim.of(connection)
+        return booked is not None and self.completed_by(booked) == booked
+
+    def completed_by(self, other: "Claim | None") -> Self:
+        if other is None:
+            return self
+        grooming = other.grooming if self.grooming is None else self.grooming
+        return self._replace(bandwidth=self.bandwidth or other.bandwidth, grooming=grooming)
+
+
+class Placer:
+    """Like an import, it accepts what is lit even if it is cut, or beyond its reach or margin."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._network = state, state.network
+        self._known_modes: dict[Leg, Mode] = {}
+        self._known_ways_back: dict[Route, tuple[Leg, ...]] = {}
+        self._loads = Counter[Leg]()
+
+    def remember(self, connection: Connection) -> None:
+        """What a route does not tell, for a path that may be put on record again."""
+        if (path := connection.path) and path.reverse:
+            legs = tuple(leg_of(segment.hops) for segment in path.reverse.segments)
+            self._known_ways_back[Route.of(path)] = legs
+        for segment in connection.segments:
+            self._known_modes[self._either_way(leg_of(segment.hops))] = segment.mode
+
+    def expect(self, claim: Claim) -> None:
+        """So that a new lightpath gets a mode that carries all who will ride it."""
+        for leg in self._legs(claim.route) if claim.grooming else ():
+            self._loads[self._either_way(leg)] += claim.bandwidth or 0
+
+    def place(self, claim: Claim, template: Request) -> tuple[Request, Path]:
+        """The template with what the claim says, and a path to commit. Raises `DoesNotFit`."""
+        network, route = self._network, claim.route
+        grooming = bool(claim.grooming)
+        segments = [self._segment(leg, claim.bandwidth, grooming) for leg in self._legs(route)]
+        source, destination = route.ends
+        request = replace(
+            template,
+            source=source,
+            destination=destination,
+            bandwidth=claim.bandwidth or min(segment.mode.capacity for segment in segments),
+            grooming=grooming,
+            bidirectional=bool(route.upstream),
+        )
+        there, back = segments[: len(route.legs)], segments[len(route.legs) :]
+        check_chain(source, destination, there)
+        if back:
+            check_chain(destination, source, back)
+        check_channels_differ(segments)
+        path = as_asked(self._priced(there, request), request, network)
+        if back:
+            path.reverse = self._priced(back, request)
+        if Route.of(path) != route:
+            raise DoesNotFit("on a duplex network, the upstream labels must be the same")
+        check_path(network, request, path)
+        check_transceivers(network, [path])
+        return request, path
+
+    def _legs(self, route: Route) -> tuple[Leg, ...]:
+        if self._network.duplex:
+            return route.legs
+        return route.legs + self._known_ways_back.get(route, route.legs_back)
+
+    def _either_way(self, leg: Leg) -> Leg:
+        """The same for both directions of a duplex lightpath."""
+        start, end = leg[0].bundle.source, leg[-1].bundle.target
+        if start.index < end.index or not self._network.duplex:
+            return leg
+        return tuple(c._replace(bundle=c.bundle.twin or c.bundle) for c in reversed(leg))
+
+    def _priced(self, segments: list[Segment], request: Request) -> Path:
+        weights, _ = self._state.groomer.pricing(request.policy, request.grooming)
+        return Path(cost_of(weights.of(segments)), False, segments)
+
+    def _segment(self, leg: Leg, bandwidth: int | None, grooming: bool) -> Segment:
+        network, start = self._network, leg[0].bundle.source.index
+
+        def riding(lightpaths: Iterable[Lightpath]) -> Segment | None:
+            for lightpath in lightpaths:
+                has_room = lightpath.free >= (bandwidth or lightpath.capacity)
+                is_shared = grooming and not lightpath.pending
+                may_join = lightpath.grooming == grooming and (
+                    is_shared or not lightpath.connections
+                )
+                if has_room and may_join and leg_of(lightpath.hops_from(start)) == leg:
+                    return Segment.riding(lightpath, start)
+            return None
+
+        if grooming and (segment := riding(network.lightpaths_from[start])):
+            return segment
+        fibers = [c.bundle.first_free_fiber(c.wavelength, c.width) for c in leg]
+        if all(fiber < channel.bundle.fibers for fiber, channel in zip(fibers, leg, strict=True)):
+            return self._new_segment(leg, fibers, bandwidth)
+        if segment := riding(network.lightpaths.values()):  # Also one that is closed to searches.
+            return segment
+        raise DoesNotFit(f"its channel is taken by {listed(self._holders(leg))}")
+
+    def _new_segment(self, leg: Leg, fibers: list[int], bandwidth: int | None) -> Segment:
+        if len({(channel.width, channel.mid_slot) for channel in leg}) > 1:
+            raise DoesNotFit("the labels of one lightpath differ in width")
+        mode = self._mode_for(leg, bandwidth)
+        records = [
+            (c.bundle.link.id, c.bundle.source.id, c.bundle.target.id, fiber, c.wavelength)
+            for c, fiber in zip(leg, fibers, strict=True)
+        ]
+        return Segment(None, True, admit(self._network, records, mode, leg[0].mid_slot), mode)
+
+    def _mode_for(self, leg: Leg, bandwidth: int | None) -> Mode:
+        """If it is not known, the slowest that will do: that promises no room that is lacking."""
+        width, key = leg[0].width - leg[0].mid_slot, self._either_way(leg)
+        modes = [
+            m for m in self._network.modes if m.width == width and m.capacity >= (bandwidth or 1)
+        ]
+        if not modes:
+            raise DoesNotFit(f"no mode of that width carries {bandwidth or 1} units")
+        route = [channel.bundle for channel in leg]
+        return min(
+            modes,
+            key=lambda mode: (
+                mode.capacity < self._loads[key],
+                mode is not self._known_modes.get(key),
+                not mode.reach.covers(route),
+                mode.capacity,
+            ),
+        )
+
+    def _holders(self, leg: Leg) -> list[str]:
+        slots = {
+            (channel.bundle.spectrum_holder, slot)
+            for channel in leg
+            for slot in range(channel.wavelength, channel.wavelength + channel.width)
+        }
+        return [
+            holder
+            for lightpath in self._network.lightpaths.values()
+            if any(
+                (hop.bundle.spectrum_holder, slot) in slots
+                for hop in lightpath.hops
+                for slot in range(hop.wavelength, hop.wavelength + hop.width)
+            )
+            for holder in sorted(lightpath.connections) or [lightpath.id]
+        ]

@@ -1,0 +1,127 @@
+"""A path as an ERO, and back.
+
+For each link it has the unnumbered interface that the signal leaves by (RFC 3477), the label, and
+if it is two-way the upstream label (RFC 3473, section 5.1.1). A node's address ends a lightpath.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from lbag.grooming.path import Path
+from lbag.network.admission import DoesNotFit
+from lbag.network.equipment import Bundle
+from lbag.network.lightpath import Hop
+from lbag.network.network import Network
+from lbag.pcep.codec import (
+    ANCHOR_GHZ,
+    ExplicitRoute,
+    FixedGridLabel,
+    FlexGridLabel,
+    Ipv4Prefix,
+    Label,
+    LabelSubobject,
+    Subobject,
+    UnnumberedInterface,
+)
+from lbag.pcep.paths.route import Channel, Leg, Route
+from lbag_client.models import Grid
+from lbag_client.wire.spectrum import SLOT_GHZ
+
+
+def explicit_route(network: Network, path: Path) -> ExplicitRoute:
+    addresses, grid, back = network.addresses, _grid_of(network), path.reverse
+    upstream = [hop for segment in back.segments for hop in segment.hops] if back else []
+    subobjects: list[Subobject] = []
+    for segment in path.segments:
+        for hop in segment.hops:
+            router_id = addresses.router_id(hop.bundle.source)
+            subobjects.append(UnnumberedInterface(router_id, addresses.interface_of(hop.bundle)))
+            subobjects.append(LabelSubobject(_label(grid, hop)))
+            if upstream:
+                subobjects.append(LabelSubobject(_label(grid, upstream.pop()), upstream=True))
+        subobjects.append(Ipv4Prefix(addresses.router_id(segment.hops[-1].bundle.target)))
+    return ExplicitRoute(tuple(subobjects))
+
+
+def _label(grid: Grid, hop: Hop) -> Label:
+    place = hop.on_the_grid
+    if grid.kind == "flex":
+        return FlexGridLabel(place["n"], place["m"])
+    above_the_anchor_ghz = place["frequency_thz"] * 1000 - ANCHOR_GHZ
+    return FixedGridLabel(grid.spacing_ghz, round(above_the_anchor_ghz / grid.spacing_ghz))
+
+
+def read_route(network: Network, ero: ExplicitRoute) -> Route:
+    """Raises `DoesNotFit`, unless it spells out every link and label."""
+    legs: list[Leg] = []
+    leg: list[Channel] = []
+    upstream: list[Channel] = []
+    for place, labels in _with_their_labels(ero.subobjects):
+        if isinstance(place, UnnumberedInterface):
+            bundle = network.addresses.bundle_at(place.router_id, place.interface_id)
+            if bundle is None:
+                raise DoesNotFit(
+                    f"no link leaves {place.router_id} by interface {place.interface_id}"
+                )
+            there, *back = _channels(network, bundle, labels)
+            leg.append(there)
+            upstream += back
+        elif isinstance(place, Ipv4Prefix) and place.prefix_length == 32 and not labels:
+            if leg and leg[-1].bundle.target is not network.addresses.node_at(place.address):
+                raise DoesNotFit(f"link {leg[-1].bundle.link.id!r} does not end at {place.address}")
+            legs, leg = [*legs, tuple(leg)] if leg else legs, []
+        else:
+            raise DoesNotFit("its ERO must name each link by an unnumbered interface, with a label")
+    legs += [tuple(leg)] if leg else []
+    if not legs:
+        raise DoesNotFit("its ERO has no link")
+    if upstream and len(upstream) != sum(map(len, legs)):
+        raise DoesNotFit("only some of its links have an upstream label")
+    return Route(tuple(legs), tuple(reversed(upstream)))
+
+
+def _with_their_labels(
+    subobjects: Sequence[Subobject],
+) -> Iterator[tuple[Subobject, list[LabelSubobject]]]:
+    places: list[tuple[Subobject, list[LabelSubobject]]] = []
+    for subobject in subobjects:
+        if isinstance(subobject, LabelSubobject) and places:
+            places[-1][1].append(subobject)
+        else:
+            places.append((subobject, []))
+    return iter(places)
+
+
+def _channels(network: Network, bundle: Bundle, labels: list[LabelSubobject]) -> list[Channel]:
+    """That of the way there, and then any of the way back."""
+    link, labels = bundle.link.id, sorted(labels, key=lambda label: label.upstream)
+    if [label.upstream for label in labels] not in ([False], [False, True]):
+        raise DoesNotFit(f"link {link!r} needs one label, and at most one upstream label")
+    if labels[1:] and bundle.opposite is None:
+        raise DoesNotFit(f"link {link!r} is one-way, and has an upstream label")
+    bundles = filter(None, (bundle, bundle.opposite))
+    return [_channel(network, b, label.label) for b, label in zip(bundles, labels, strict=False)]
+
+
+def _channel(network: Network, bundle: Bundle, label: Label) -> Channel:
+    grid, on = _grid_of(network), f"the label on link {bundle.link.id!r}"
+    first_ghz = round(grid.first_frequency_thz * 1000, 3)
+    if grid.kind == "flex" and isinstance(label, FlexGridLabel) and label.m:
+        lower_edge = round((label.center_ghz - first_ghz) / (SLOT_GHZ / 2)) - label.m
+        wavelength, mid_slot = divmod(lower_edge, 2)
+        channel = Channel(bundle, wavelength, label.m + mid_slot, bool(mid_slot))
+    elif grid.kind == "fixed" and isinstance(label, FixedGridLabel):
+        steps, off = divmod(label.center_ghz - first_ghz, grid.spacing_ghz)
+        if off or label.spacing_ghz != grid.spacing_ghz:
+            raise DoesNotFit(f"{on} is not of the {grid.spacing_ghz:g} GHz grid")
+        channel = Channel(bundle, int(steps), 1)
+    else:
+        raise DoesNotFit(f"{on} is not one of a {grid.kind} grid")
+    if not 0 <= channel.wavelength <= network.document.wavelengths - channel.width:
+        raise DoesNotFit(f"{on} is outside the band")
+    return channel
+
+
+def _grid_of(network: Network) -> Grid:
+    grid = network.document.grid
+    assert grid, "a service that speaks PCEP keeps its grid"
+    return grid
