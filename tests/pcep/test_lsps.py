@@ -190,6 +190,17 @@ def test_a_groomed_lsp_shares_a_lightpath_with_a_rest_connection_even_under_a_cu
     assert pce.engine.lightpaths["lp-1"].free == 1
 
 
+def test_the_way_back_may_ride_and_be_regenerated_elsewhere_than_the_way_there(pce, peer):
+    direct = {"constraints": {"exclude_links": ["AB"]}, "bandwidth": 1}
+    pce.rest("POST", "/connections", id="r", source="B", destination="C", **direct)
+    asked = gbps(2.5), GROOMED, codec.IncludeRoute(pce.ero(("AC", 0)).subobjects[-1:])
+    ero = peer.route("AB", *asked, two_way=True)
+
+    assert peer.report(lsp("x"), ero, *asked) == []
+
+    assert pce.booked()[X] == ("active", "ACB0", "BC0", "CA0")
+
+
 def test_a_delegation_is_refused_and_its_lsp_is_booked(pce, peer):
     assert errors(peer.report(lsp("x", delegate=True), pce.ero(("AB", 0)))) == [(19, 1)]
     assert pce.booked() == {X: ("active", "AB0")}

@@ -1,8 +1,9 @@
 """The lightpaths under a route that a peer has lit: those on record, or else new ones."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 from lbag.engine.connection import Connection
@@ -14,7 +15,7 @@ from lbag.grooming.weights import cost_of
 from lbag.network.admission import DoesNotFit, admit
 from lbag.network.lightpath import Lightpath
 from lbag.network.modes import Mode
-from lbag.pcep.paths.route import Leg, Route, leg_of
+from lbag.pcep.paths.route import Channel, Leg, Route, leg_of
 from lbag.routing.compliance import check_path
 from lbag.routing.request import Request, as_asked
 
@@ -95,7 +96,35 @@ class Placer:
     def _legs(self, route: Route) -> tuple[Leg, ...]:
         if self._network.duplex:
             return route.legs
-        return route.legs + self._known_ways_back.get(route, route.legs_back)
+        return route.legs + (self._known_ways_back.get(route) or tuple(self._way_back(route)))
+
+    def _way_back(self, route: Route) -> Iterator[Leg]:
+        """A route marks only where the way there is regenerated, so this is the likeliest cut."""
+        stops, rest = {leg[0].bundle.source for leg in route.legs}, route.upstream
+
+        def ends_between(before: Channel, after: Channel) -> bool:
+            node = after.bundle.source
+            can_pass = node.conversion.forward(1 << before.wavelength) >> after.wavelength & 1
+            has_two_spare = min(node.usable_transmitters, node.usable_receivers) >= 2
+            is_lit = not after.bundle.unlit >> after.wavelength & 1
+            return (
+                is_lit
+                or not can_pass
+                or before.width != after.width
+                or (node in stops and has_two_spare)
+            )
+
+        while rest:
+            lit = map(
+                leg_of,
+                (lp.hops for lp in self._network.lightpaths_from[rest[0].bundle.source.index]),
+            )
+            sizes = [len(leg) for leg in lit if rest[: len(leg)] == leg] or [
+                size for size, pair in enumerate(pairwise(rest), 1) if ends_between(*pair)
+            ]
+            size = min(sizes, default=len(rest))
+            yield rest[:size]
+            rest = rest[size:]
 
     def _either_way(self, leg: Leg) -> Leg:
         """The same for both directions of a duplex lightpath."""

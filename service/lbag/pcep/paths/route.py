@@ -43,12 +43,3 @@ class Route(NamedTuple):
     @property
     def ends(self) -> tuple[str, str]:
         return self.legs[0][0].bundle.source.id, self.legs[-1][-1].bundle.target.id
-
-    @property
-    def legs_back(self) -> tuple[Leg, ...]:
-        """A route marks only where the way there is regenerated, so the way back follows that."""
-        legs, start = [], 0
-        for leg in reversed(self.legs) if self.upstream else ():
-            legs.append(self.upstream[start : start + len(leg)])
-            start += len(leg)
-        return tuple(legs)
