@@ -170,8 +170,7 @@ def test_requests_are_grouped_with_what_is_missing_left_to_see():
     )
     assert c.group_requests(c.PCReq((svec, ENDS, RP1, ENDS, ENDS, RATE)))[1] == [
         c.Request(None, (ENDS,)),
-        c.Request(RP1, (ENDS,)),
-        c.Request(None, (ENDS, RATE)),
+        c.Request(RP1, (ENDS, ENDS, RATE)),  # RFC 5440, section 7.6: the second is ignored.
     ]
     assert c.group_requests(c.PCReq()) == ([], [c.Request(None, ())])
 

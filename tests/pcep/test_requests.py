@@ -51,6 +51,7 @@ SHORTEST = Metric(MetricType.TE)
     ("objects", "nodes"),
     [
         ([], "AB"),
+        ([request("AC")[1]], "AB"),
         ([SHORTEST], "ACB"),
         ([bound(MetricType.TE, 200.1)], "ACB"),  # As a 32-bit float it is a little less.
         ([bound(MetricType.TE, 200)], None),

@@ -15,10 +15,13 @@ _WHY_RELEASED = {
     "expired": ", as its duration had ended",
     "unconfirmed": ", as its reservation was not confirmed in time",
     "replaced": ", to be corrected by an import",
+    "superseded": ", for another path of the same LSP",
+    "unreported": ", as its peer no longer reports it",
 }
 _REASON_FOR_CHANGES = {
     "resources": "Used resources that had come free",
     "reoptimization": "Re-optimized",
+    "reported": "Reported another path",
     "confirmed": "Confirmed a move",
     "unconfirmed": "Ended a move that was not confirmed in time",
 }

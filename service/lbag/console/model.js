@@ -45,8 +45,8 @@ export class Model {
   apply(event) {
     const { type, cause } = event;
     // A segment does not say whether its lightpath is beyond reach, as an imported one may be.
-    if (cause === "imported" && allSegments(event.connection).some((segment) => segment.new))
-      return false;
+    const wasFoundLit = type === "connection.created" && ["imported", "reported"].includes(cause);
+    if (wasFoundLit && allSegments(event.connection).some((segment) => segment.new)) return false;
     if (type === "link.changed") this.links.get(event.link).maintenance = event.maintenance;
     else if (type === "lightpath.lit") this.#light(event.lightpath);
     else if (type === "lightpath.put_out")

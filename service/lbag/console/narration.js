@@ -11,10 +11,13 @@ const WHY_RELEASED = {
   expired: ", as its duration had ended",
   unconfirmed: ", as it was not confirmed in time",
   replaced: ", to be corrected by an import",
+  superseded: ", for another path of the same LSP",
+  unreported: ", as its peer no longer reports it",
 };
 const WHY_CHANGED = {
   resources: "Used resources that had come free",
   reoptimization: "Re-optimized",
+  reported: "Reported another path",
   confirmed: "Confirmed a move",
   unconfirmed: "Ended a move that was not confirmed in time",
 };

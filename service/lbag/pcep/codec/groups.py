@@ -90,8 +90,7 @@ def _runs(
 
 def _begins_request(item: Object, run: list[Object]) -> bool:
     if isinstance(item, EndPoints):
-        # No SVEC has END-POINTS, and no request has two, so the RP before these is missing.
-        return any(isinstance(earlier, Svec | EndPoints) for earlier in run)
+        return isinstance(run[0], Svec)  # No SVEC has END-POINTS, so the RP before it is missing.
     return isinstance(item, RequestParameters | Svec)
 
 

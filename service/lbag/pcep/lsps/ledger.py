@@ -49,7 +49,7 @@ class Ledger:
         self._placer = Placer(engine.state)
         self._taken_off: dict[str, Connection] = {}
 
-    def drop_reservations(self, ids: Iterable[str], cause: str = "replaced") -> None:
+    def drop_reservations(self, ids: Iterable[str], cause: str = "superseded") -> None:
         for reservation in filter(_is_reserved, self._own(ids)):
             self._release(reservation, cause)
 
@@ -116,7 +116,7 @@ class Ledger:
             elif stays := bool(lsp_ids := _lsp_ids_on(connection, its_reports)):
                 self._set_lsp_ids(connection, lsp_ids)
             if not stays:
-                self._release(connection, "replaced" if its_reports else "unreported")
+                self._release(connection, "superseded" if its_reports else "unreported")
                 if not _is_reserved(connection):
                     self._taken_off[connection.id] = connection
         lit = [(s.name, s.lsp_id, s.claim) for s in reported if s.is_up and s.claim]
@@ -143,7 +143,7 @@ class Ledger:
 
     def _go_back(self, main: Connection, old: Connection) -> None:
         """The new path of a make-before-break was given up."""
-        self._release(old, "replaced")
+        self._release(old, "superseded")
         if claim := Claim.of(old):
             self._move(main, claim, names.lsp_ids_of(old))
 
