@@ -161,6 +161,15 @@ def test_an_error_about_an_object_that_filled_its_message_can_be_sent(kind):
     assert error.first(kind) == kind(7, must_process=False)
 
 
+def test_an_error_about_many_long_requests_can_be_sent():
+    long = c.RequestParameters(1, tlvs=(c.UnknownTlv(99, bytes(4000)),))
+    missing = c.ErrorObject(7, 0, (c.RequestMissing(2),) * 200)
+
+    error = c.decode(c.encode(c.PCErr.of(missing, *[long] * 16)))
+
+    assert error.objects == (*[c.RequestParameters(1, must_process=False)] * 16, missing)
+
+
 def test_requests_are_grouped_with_what_is_missing_left_to_see():
     svec, bound = c.Svec((1, 2)), c.Metric(2, 9, bound=True)
 

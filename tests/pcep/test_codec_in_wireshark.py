@@ -66,8 +66,8 @@ CASES = {
             "obj.rp.requested_id_number": [9],
             "rp.flags.pri": [1],
             "pst": [1],
-            "obj.end_point.source_ipv4_address": [A],
-            "obj.end_point.destination_ipv4_address": [B],
+            "obj.end_point.source_ipv4_address": [str(A)],
+            "obj.end_point.destination_ipv4_address": [str(B)],
             "obj.lspa.exclude_any": [1],
             "obj.lspa.include_any": [2],
             "obj.lspa.include_all": [4],
@@ -111,7 +111,7 @@ CASES = {
     "IRO": case(
         c.PCReq,
         c.IncludeRoute((c.Ipv4Prefix(B),)),
-        expect={"object": [10], "subobj.ipv4.ipv4": [B], "subobj.ipv4.prefix_length": [32]},
+        expect={"object": [10], "subobj.ipv4.ipv4": [str(B)], "subobj.ipv4.prefix_length": [32]},
     ),
     "XRO": case(
         c.PCReq,
@@ -149,13 +149,13 @@ CASES = {
             "msg": [4],
             "object": [7],
             "subobj.unnumb_interfaceID.l": [0],
-            "subobj.unnumb_interfaceID.router_id": [A],
+            "subobj.unnumb_interfaceID.router_id": [str(A)],
             "subobj.unnumb_interfaceID.interface_id": [3],
             "subobj.label_control.u": [0, 1],
             "subobj.label_control.c_type": [2, 2],
             "subobj.label_control.label": ["24:00:ff:fd", "6a:00:ff:f8:00:04:00:00"],
             "subobj.ipv4.l": [1],
-            "subobj.ipv4.ipv4": [B],
+            "subobj.ipv4.ipv4": [str(B)],
         },
     ),
     "RRO": case(
@@ -214,11 +214,11 @@ CASES = {
             "obj.lsp.plsp-id": [0xABCDE],
             "obj.lsp.flags.operational": [4],
             "tlv.symbolic-path-name": ["east1"],
-            "tlv.ipv4-lsp-id.tunnel-sender-addr": [A],
+            "tlv.ipv4-lsp-id.tunnel-sender-addr": [str(A)],
             "tlv.ipv4-lsp-id.lsp-id": [2],
             "tlv.ipv4-lsp-id.tunnel-id": [3],
             "tlv.ipv4-lsp-id.extended-tunnel-id": [4],
-            "tlv.ipv4-lsp-id.tunnel-endpoint-addr": [B],
+            "tlv.ipv4-lsp-id.tunnel-endpoint-addr": [str(B)],
             "tlv.lsp-error-code": [8],
         },
     ),
@@ -246,11 +246,7 @@ def test_wireshark_reads_what_was_meant(packets, name):
     packet, expected = packets[name], CASES[name][1]
 
     assert packet.complaints == []
-    for field, values in expected.items():
-        if isinstance(values[0], int):
-            assert packet.numbers(field) == values, field
-        else:
-            assert packet[field] == list(map(str, values)), field
+    assert packet.read_as(expected) == expected
 
 
 def test_wireshark_complains_of_a_damaged_message():

@@ -28,7 +28,14 @@ class Packet:
         return [field.get("show") for field in self._named(name)]
 
     def numbers(self, name):
-        return [int(value, 0) for value in self[name]]
+        return [float(value) if "." in value else int(value, 0) for value in self[name]]
+
+    def read_as(self, expected):
+        """The fields of `expected`, each as numbers unless text is expected of it."""
+        return {
+            name: self[name] if values and isinstance(values[0], str) else self.numbers(name)
+            for name, values in expected.items()
+        }
 
     def descriptions(self, name):
         """Each line that Wireshark shows for a field, with the meaning of its value."""

@@ -19,7 +19,7 @@ from lbag.pcep.codec.registry import pack_object, unpack_objects
 
 _HEADER = struct.Struct("!BBH")
 HEADER_LENGTH = _HEADER.size
-_MOST_QUOTED = 4096  # an object that filled the peer's message would leave no room for the error
+_MOST_QUOTED = 4096  # objects that filled the peer's message would leave no room for the error
 
 _O = TypeVar("_O", bound=Object)
 
@@ -88,8 +88,10 @@ class PCErr(Message):
         """An RP or SRP goes before the error, with P clear, and an LSP or OPEN goes after it."""
         before: list[Object] = []
         after = []
-        for item in filter(None, about):
-            if isinstance(item, RequestParameters | Srp | Lsp) and len(item.pack()) > _MOST_QUOTED:
+        quoted = list(filter(None, about))
+        is_long = sum(len(item.pack()) for item in quoted) > _MOST_QUOTED
+        for item in quoted:
+            if is_long and isinstance(item, RequestParameters | Srp | Lsp):
                 item = replace(item, tlvs=())
             if isinstance(item, RequestParameters | Srp):
                 before.append(replace(item, must_process=False))
