@@ -77,10 +77,7 @@ class Outcome(Reply):
     """As it is afterward."""
 
 
-class Reaction(Reply):
-    """What came of a change to a link or a node."""
-
-    id: str
+class _Consequences(Reply):
     status: str = Field(examples=["down"])
     revision: int
     dry_run: bool
@@ -91,20 +88,18 @@ class Reaction(Reply):
     """Like `set_up`, the ids of lightpaths."""
 
 
-class Outage(Reply):
+class Reaction(_Consequences):
+    """What came of a change to a link or a node."""
+
+    id: str
+
+
+class Outage(_Consequences):
     """What came of many failures or repairs at once."""
 
     links: list[str]
     """Those that were named, and those of the SRLGs."""
     nodes: list[str]
-    status: str = Field(examples=["down"])
-    revision: int
-    dry_run: bool
-    connections: list[Outcome]
-    """Each that was hit, or that came back."""
-    set_up: list[str]
-    torn_down: list[str]
-    """Like `set_up`, the ids of lightpaths."""
 
 
 class Reoptimization(Reply):
