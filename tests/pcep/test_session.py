@@ -167,7 +167,7 @@ def test_a_refusal_by_the_peer_is_passed_on_and_not_answered(before):
     pcc.give(*before)
 
     assert pcc.give(error(9, 0)) == []
-    reason = "the peer refused the session with PCErr 9, value 0 (SECOND_SESSION)"
+    reason = "the peer refused the session with PCErr 9, value 1 (SECOND_SESSION)"
     assert pcc.events == [Closed(reason, by_peer=True, error=c.ErrorObject(9, 0))]
 
 

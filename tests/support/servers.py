@@ -59,14 +59,16 @@ class Clock:
         return self.now
 
 
-@contextmanager
 def serving(db, clock=time.time, network=None, access=None, **settings):
     """Yields the URL."""
+    return serving_with(Service(clock=clock, **settings), db, network, access)
+
+
+@contextmanager
+def serving_with(service, db, network=None, access=None):
     with Store(str(db)) as store, socket.create_server(("127.0.0.1", 0)) as listener:
-        service = Service(clock=clock, **settings)
-        app = create_app(
-            service, roles.active(service, roles.open_sequencer(service, store, network))
-        )
+        role = roles.active(service, roles.open_sequencer(service, store, network))
+        app = create_app(service, roles.with_pcep(service, role))
         config = uvicorn.Config(
             Middleware(app, access or Access(), service.metrics), log_config=None, lifespan="on"
         )

@@ -53,6 +53,10 @@ class Metrics(Collector):
         ProcessCollector(registry=self._registry)
         self._registry.register(self)
 
+    def add(self, collector: Collector) -> None:
+        """A front end's own metrics."""
+        self._registry.register(collector)
+
     def text(self, usage: View | None) -> bytes:
         """`usage` is None on a standby."""
         self._usage = usage

@@ -11,6 +11,7 @@ from typer.core import TyperCommand
 from lbag.cli.code_loader import CodeLoader
 from lbag.cli.options.groups import grouped, panel
 from lbag.cli.options.network import NETWORK_HELP, NetworkFileFlags
+from lbag.cli.options.pcep_server import PcepFlags
 from lbag.cli.options.routing import (
     ALGORITHM_HELP,
     ALPHA_HELP,
@@ -143,6 +144,7 @@ def serve(
             rich_help_panel=_ACCESS,
         ),
     ] = None,
+    pcep: PcepFlags,
     event_history: Annotated[
         int, Option(min=1, help="How many recent events to keep for clients that reconnect.")
     ] = DEFAULT_MOST_EVENTS,
@@ -191,10 +193,8 @@ def serve(
     code.share_with_workers()
     hosts = [name.lower() for name in (host, *(allow_host or ()))]
     public = PublicUrl.parse(public_url) if public_url else None
-    server.serve(
-        Service(defaults, event_history, Retention(history_days, history_mib)),
-        Access(token, read_token, hosts, public, named_tokens),
-        server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated),
-        db,
-        document,
-    )
+    service = Service(defaults, event_history, Retention(history_days, history_mib))
+    access = Access(token, read_token, hosts, public, named_tokens)
+    listening = server.Listening(host, port, tls_cert, tls_key, allow_unauthenticated)
+    with pcep.added_to(service, listening):
+        server.serve(service, access, listening, db, document)

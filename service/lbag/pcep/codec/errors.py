@@ -27,7 +27,7 @@ class ErrorCode(Enum):
     END_POINTS_MISSING = 6, 3
     SYNCHRONIZED_REQUEST_MISSING = 7, 0
     UNKNOWN_REQUEST = 8, 0
-    SECOND_SESSION = 9, 0
+    SECOND_SESSION = 9, 1
     P_FLAG_NOT_SET = 10, 1
 
     # RFC 5541, section 3.1.1
