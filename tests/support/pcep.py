@@ -8,12 +8,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from ipaddress import IPv4Address
 
+import httpx
+from prometheus_client.parser import text_string_to_metric_families
+
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import read_network
 from lbag.pcep import codec
 from lbag.pcep.server import PcepServer
 from lbag.runtime.service import Service
+from lbag_client import Client
 from tests.support.servers import serving_with
+
+END_OF_SYNC = codec.PCRpt((codec.Lsp(0), codec.ExplicitRoute()))
 
 
 def with_grid(name="nsf", grid="100ghz"):
@@ -25,6 +31,17 @@ class Pce:
     url: str
     port: int
     service: Service
+
+    def sessions(self):
+        with Client(self.url) as client:
+            return client.pcep_sessions()
+
+    def metric(self, name, **labels):
+        """`name` is what follows `lbag_pcep_`."""
+        families = text_string_to_metric_families(httpx.get(f"{self.url}/metrics").text)
+        wanted = f"lbag_pcep_{name}", labels
+        [value] = (s.value for f in families for s in f.samples if (s.name, s.labels) == wanted)
+        return value
 
 
 @contextmanager
@@ -45,6 +62,28 @@ def pcep_port(process):
 def path_request(*request_ids, source="10.0.0.1", destination="10.0.0.2"):
     ends = codec.EndPoints(IPv4Address(source), IPv4Address(destination))
     return codec.PCReq(tuple(x for id in request_ids for x in (codec.RequestParameters(id), ends)))
+
+
+def report(name, route, plsp_id=1):
+    """That the LSP is up on this route."""
+    anywhere = IPv4Address("10.0.0.1")
+    tlvs = codec.Ipv4LspIdentifiers(anywhere, 1, 0, 0, anywhere), codec.SymbolicName(name.encode())
+    lsp = codec.Lsp(plsp_id, operational=codec.OperationalState.UP, tlvs=tlvs)
+    return codec.PCRpt((lsp, route))
+
+
+def gist(messages):
+    """Each reply's request id, each error's type and value, and each Close's reason."""
+
+    def of(message):
+        if error := message.first(codec.ErrorObject):
+            return error.type, error.value
+        if close := message.first(codec.CloseObject):
+            return f"Close {close.reason}"
+        rp = message.first(codec.RequestParameters)
+        return rp.request_id if rp else type(message).__name__
+
+    return list(map(of, messages))
 
 
 class Peer:
