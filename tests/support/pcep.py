@@ -13,6 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from lbag.formats.networks.equipment import Equipment
 from lbag.formats.networks.loading import read_network
+from lbag.formats.reading import Reading
 from lbag.pcep import codec
 from lbag.pcep.server import PcepServer
 from lbag.runtime.service import Service
@@ -23,7 +24,7 @@ END_OF_SYNC = codec.PCRpt((codec.Lsp(0), codec.ExplicitRoute()))
 
 
 def with_grid(name="nsf", grid="100ghz"):
-    return read_network(name, Equipment(grid=grid)).document
+    return read_network(name, Equipment(grid=grid), Reading()).document
 
 
 @dataclass

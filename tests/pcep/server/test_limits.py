@@ -211,7 +211,9 @@ def test_refused_reports_are_rationed_too_and_their_names_stay_text(pce, caplog)
     with Peer(pce.port) as peer:
         peer.open(stateful=True).send(END_OF_SYNC)
         route = peer.ask(path_request(1)).first(codec.ExplicitRoute)
-        peer.send(report("first", route), *(report(f"{n}\nerror:", route, n) for n in range(2, 102)))
+        peer.send(
+            report("first", route), *(report(f"{n}\nerror:", route, n) for n in range(2, 102))
+        )
         assert gist(peer.receive() for _ in range(100)) == [(20, 1)] * 100
 
     warnings = [r.getMessage() for r in caplog.records if r.levelno == logging.WARNING]

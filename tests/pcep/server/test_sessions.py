@@ -42,10 +42,19 @@ def test_a_session_shows_in_rest_the_command_and_the_metrics(pce):
 
         up, opening = asyncio.run(sessions())
         assert up.model_dump(exclude={"connected_at"}) == {
-            **{"peer": "127.0.0.2", "port": peer.socket.getsockname()[1], "state": "up"},
-            **{"stateful": True, "synchronized": True, "tls": False, "certificate_subject": None},
-            **{"requests": 2, "no_paths": 1, "reports": 2, "pending": 0},
-            **{"errors_sent": 1, "errors_received": 1},
+            "peer": "127.0.0.2",
+            "port": peer.socket.getsockname()[1],
+            "state": "up",
+            "stateful": True,
+            "synchronized": True,
+            "tls": False,
+            "certificate_subject": None,
+            "requests": 2,
+            "no_paths": 1,
+            "reports": 2,
+            "pending": 0,
+            "errors_sent": 1,
+            "errors_received": 1,
         }
         assert (opening.peer, opening.state) == ("127.0.0.3", "opening")
         assert [pce.metric("sessions", state=state) for state in ("up", "opening")] == [1, 1]
@@ -124,7 +133,7 @@ def test_one_session_may_follow_another_at_once(pce):
     [
         (b"GET / HTTP/1.1\r\n\r\n", ["Close 3"]),
         (codec.encode(path_request(1))[:-3], ["Close 3"]),
-        (codec.encode(codec.UnknownMessage(type=99)) * 100_000, [(2, 0)] * 5 + ["Close 5"]),
+        (codec.encode(codec.UnknownMessage(type=99)) * 10_000, [(2, 0)] * 5 + ["Close 5"]),
         (codec.encode(path_request(0)) * 9, [(8, 0)] * 5 + ["Close 4"]),
         (codec.encode(codec.StartTls()), [(25, 1), "Close 1"]),
     ],

@@ -1,10 +1,10 @@
 """What a peer's requests and reports change in the state."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from logging import INFO
 from typing import NamedTuple
 
 from lbag.engine.connection import Connection
@@ -16,11 +16,10 @@ from lbag.network.admission import DoesNotFit, assess
 from lbag.pcep.lsps import names
 from lbag.pcep.lsps.placing import Claim, Placer
 from lbag.pcep.paths.route import Route
+from lbag.pcep.peer_log import log_about
 from lbag.routing.request import Request
 
 HOLD_SECONDS = 30
-
-log = logging.getLogger("lbag")
 
 
 class Signaled(NamedTuple):
@@ -137,9 +136,8 @@ class Ledger:
             if old:
                 self._create([old_id], name, old, names.lsp_ids_of(main))
         except DoesNotFit as error:
-            log.info(
-                "%r has taken over what its old path had, which is free now: %s", main.id, error
-            )
+            news = f"{main.id!r} has taken over what its old path had, which is free now: {error}"
+            log_about(self._peer, INFO, news)
 
     def _go_back(self, main: Connection, old: Connection) -> None:
         """The new path of a make-before-break was given up."""

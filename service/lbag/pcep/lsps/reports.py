@@ -1,7 +1,7 @@
 """The state reports of one session (RFC 8231, sections 5.6 and 6.1)."""
 
-import logging
 from collections.abc import Callable
+from logging import WARNING
 from typing import NamedTuple
 
 from lbag.engine.defaults import Defaults
@@ -16,6 +16,7 @@ from lbag.pcep.lsps.ledger import Ledger, NotBooked, Signaled
 from lbag.pcep.lsps.placing import Claim
 from lbag.pcep.paths.bandwidth import units_of
 from lbag.pcep.paths.explicit_routes import read_route
+from lbag.pcep.peer_log import log_about
 
 MOST_LSPS = 100_000
 MOST_BYTES_TO_SYNCHRONIZE = 32 << 20
@@ -25,8 +26,6 @@ _CLOSE = codec.Close.of(codec.CloseReason.NO_EXPLANATION)
 _OVER_THE_LIMIT = codec.PCNtf(
     (codec.Notification(codec.NotificationType.RESOURCE_LIMIT_EXCEEDED, 1),)
 )
-
-log = logging.getLogger("lbag")
 
 
 class _Checked(NamedTuple):
@@ -68,7 +67,7 @@ class Reports:
         if not self.synchronized:
             self._gather(checked)
         elif fault := self._change(engine, now, lambda ledger: _apply(ledger, engine, checked)):
-            log.warning("PCEP peer %s: LSP %r is not booked: %s", self._peer, checked.name, fault)
+            log_about(self._peer, WARNING, f"LSP {checked.name!r} is not booked: {fault}")
             replies.append(_error(ErrorCode.REPORT_NOT_PROCESSED, report))
         self._bind(engine, checked)
         if len(self._names) > MOST_LSPS or self._gathered_bytes > MOST_BYTES_TO_SYNCHRONIZE:
@@ -136,10 +135,8 @@ class Reports:
         try:
             self._change(engine, now, synchronize)
         except NotBooked as error:
-            log.warning(
-                "PCEP peer %s: nothing is synchronized, since LSP %r cannot be booked: %s",
-                *(self._peer, error.name, error.cause),
-            )
+            why = f"LSP {error.name!r} cannot be booked: {error.cause}"
+            log_about(self._peer, WARNING, f"nothing is synchronized, since {why}")
             lsp = codec.Lsp(lsps[error.name].plsp_id)
             return [PCErr.of(ErrorCode.REPORT_NOT_PROCESSED, lsp), _CLOSE]
         self.synchronized = True

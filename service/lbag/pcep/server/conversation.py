@@ -28,6 +28,7 @@ class Host(Protocol):
     service: Service
     limits: Limits
     tls: ssl.SSLContext | None
+    is_stopping: bool
 
     async def wait_for_room(self, conversation: "Conversation") -> None:
         """Closes it if it can have no session."""
@@ -155,9 +156,9 @@ class Conversation:
                 log_about(
                     self.peer, INFO, f"a {'stateful' if stateful else 'stateless'} session is up"
                 )
-            case Closed(reason=reason, error=error, close_reason=close_reason):
-                is_orderly = not error and close_reason in (None, codec.CloseReason.NO_EXPLANATION)
-                log_about(self.peer, INFO if is_orderly else WARNING, f"closed: {reason}")
+            case Closed():
+                is_routine = (event.by_peer and not event.error) or self._host.is_stopping
+                log_about(self.peer, INFO if is_routine else WARNING, f"closed: {event.reason}")
         self._news.set()
 
     async def _wait_for_news(self) -> None:

@@ -14,6 +14,10 @@ _PIECE_BYTES = 1024  # Few enough to decode in a millisecond or so, whatever the
 class Line(asyncio.Protocol):
     """`on_input` is called when there is something new to `read`."""
 
+    address: tuple[str, int] | None
+    _tcp: asyncio.Transport
+    _transport: asyncio.Transport  # The same, until TLS is laid over it.
+
     def __init__(self, on_connected: Callable[["Line"], None]) -> None:
         self._on_connected = on_connected
         self.on_input: Callable[[], None] = lambda: None
@@ -89,7 +93,7 @@ class Line(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._tcp = self._transport = cast(asyncio.Transport, transport)
-        self.address: tuple[str, int] | None = transport.get_extra_info("peername")
+        self.address = transport.get_extra_info("peername")
         self._on_connected(self)
 
     def data_received(self, data: bytes) -> None:

@@ -38,6 +38,7 @@ class PcepServer:
     ) -> None:
         self.service, self.tls, self.limits = service, tls, limits or Limits()
         self.address = address_of(listener)
+        self.is_stopping = False
         self._listener, self._peers = listener, peers
         self._conversations: dict[Conversation, asyncio.Task[None]] = {}  # Oldest first.
         self._sessions: dict[str, Conversation] = {}
@@ -61,6 +62,7 @@ class PcepServer:
         try:
             yield
         finally:
+            self.is_stopping = True
             server.close()
             timer.cancel()
             self._close_all("the service is stopping")
