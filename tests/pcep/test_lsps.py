@@ -213,7 +213,6 @@ def test_a_delegation_is_refused_and_its_lsp_is_booked(pce, peer):
         ([lsp("x")], (6, 9), False),
         ([lsp(None), NO_ROUTE], (10, 8), False),
         ([codec.Lsp(1, tlvs=(codec.SymbolicName(b"x"),)), NO_ROUTE], (6, 11), True),
-        ([codec.Srp(tlvs=(codec.PathSetupType(1),)), lsp("x"), NO_ROUTE], (21, 1), True),
     ],
 )
 def test_a_faulty_report_gets_the_rfcs_error(pce, peer, objects, error, closes):

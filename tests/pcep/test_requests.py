@@ -158,7 +158,6 @@ RP, ENDS = request("AB")
         ([RP, replace(ENDS, must_process=False)], (10, 1)),
         ([RP, codec.UnknownObject(4, 2, bytes(32), must_process=True)], (4, 2)),  # IPv6
         ([replace(RP, reoptimization=True), ENDS, gbps(1)], (6, 2)),
-        ([replace(RP, tlvs=(codec.PathSetupType(1),)), ENDS], (21, 1)),
     ],
 )
 def test_a_faulty_request_gets_the_rfcs_error(peer, objects, error):

@@ -80,9 +80,6 @@ class Reports:
             return [_error(ErrorCode.LSP_MISSING, report)]
         if report.first(codec.ExplicitRoute) is None:
             return [_error(ErrorCode.ERO_MISSING, report)]
-        setup = report.srp and report.srp.tlv(codec.PathSetupType)
-        if setup and setup.setup_type != codec.SetupType.RSVP_TE:  # RFC 8408, section 5
-            return [_error(ErrorCode.UNSUPPORTED_PATH_SETUP_TYPE, report), _CLOSE]
         identifiers = lsp.tlv(codec.Ipv4LspIdentifiers) or lsp.tlv(codec.Ipv6LspIdentifiers)
         if identifiers is None:  # RFC 8231, section 7.3.1
             return [_error(ErrorCode.LSP_IDENTIFIERS_MISSING, report), _CLOSE]

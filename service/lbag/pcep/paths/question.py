@@ -63,9 +63,6 @@ def read_question(network: Network, request: codec.Request, stateful: bool) -> Q
         raise Refused(ErrorCode.RP_MISSING)
     if not rp.must_process:
         raise Refused(ErrorCode.P_FLAG_NOT_SET)
-    setup = rp.tlv(codec.PathSetupType)
-    if setup and setup.setup_type != codec.SetupType.RSVP_TE:
-        raise Refused(ErrorCode.UNSUPPORTED_PATH_SETUP_TYPE)
     question, seen = Question(rp, rp.bidirectional), set()
     for item in request.objects:
         # Of two of a kind, the first counts (RFC 5440, sections 7.6 and 7.8; RFC 5521, 2.1.2).
