@@ -166,9 +166,9 @@ def test_a_refusal_by_the_peer_is_passed_on_and_not_answered(before):
     pcc = Driver(Role.PCC)
     pcc.give(*before)
 
-    assert pcc.give(error(9, 0)) == []
+    assert pcc.give(error(9, 1)) == []
     reason = "the peer refused the session with PCErr 9, value 1 (SECOND_SESSION)"
-    assert pcc.events == [Closed(reason, by_peer=True, error=c.ErrorObject(9, 0))]
+    assert pcc.events == [Closed(reason, by_peer=True, error=c.ErrorObject(9, 1))]
 
 
 def test_nothing_can_be_sent_before_the_session_is_up():
