@@ -45,6 +45,7 @@ bench: .venv/.dev
 	$(if $(XLRON),$(BIN)/python -m benchmarks.rmsa $(XLRON))
 	$(BIN)/python -m benchmarks.recovery
 	$(BIN)/python -m benchmarks.throughput
+	$(BIN)/python -m benchmarks.pcep
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.busy_writer
 	$(BIN)/python -m benchmarks.history
