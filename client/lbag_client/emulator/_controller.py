@@ -2,12 +2,10 @@
 
 import asyncio
 import re
-import time
 from collections import Counter
 from collections.abc import Callable, Coroutine, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from heapq import heappop, heappush
 from math import inf
 from random import Random
 from secrets import token_hex
@@ -17,6 +15,7 @@ from lbag_client._async import AsyncClient
 from lbag_client._errors import Blocked, Conflict, NotFound, StalePath
 from lbag_client.emulator._cuts import Digger
 from lbag_client.emulator._follower import Follower
+from lbag_client.emulator.schedule import Pace, offer
 from lbag_client.traffic import Arrival
 from lbag_client.wire.requests import RoutingOptions
 
@@ -44,19 +43,6 @@ class Signaling:
         for name in ("failure_rate", "protected_share"):
             if not 0 <= (share := getattr(self, name)) <= 1:
                 raise ValueError(f"{name}: must be from 0 to 1, not {share!r}")
-
-
-class Pace:
-    def __init__(self, holding_seconds: float | None, stop: asyncio.Event) -> None:
-        self._holding_seconds, self._stop, self._started = holding_seconds, stop, time.monotonic()
-
-    async def wait_until(self, model_time: float) -> bool:
-        """False if the run has been stopped."""
-        if self._holding_seconds:
-            with suppress(TimeoutError):
-                due = self._started + model_time * self._holding_seconds
-                await asyncio.wait_for(self._stop.wait(), due - time.monotonic())
-        return not self._stop.is_set()
 
 
 class Controller:
@@ -91,44 +77,19 @@ class Controller:
         digger: Digger,
         progress: Callable[[int], None] | None,
     ) -> None:
-        room = asyncio.Semaphore(self._signaling.concurrency)
-        departures: list[tuple[float, str, asyncio.Task[str]]] = []
-
-        async def start(
-            work: Callable[..., Coroutine[Any, Any, str]], *arguments: Any
-        ) -> asyncio.Task[str]:
-            await room.acquire()
-            task = tasks.create_task(work(*arguments))
-            task.add_done_callback(lambda _: room.release())
-            return task
-
-        async def arrive(id: str, arrival: Arrival, luck: Random) -> str:
+        async def arrive(id: str, arrival: Arrival, luck: Random) -> str | None:
             outcome, id = await self._establish(id, arrival, luck)
             self.outcomes[outcome] += 1
             if progress:
                 progress(self.outcomes.total())
-            return id if outcome == "established" else ""
+            return id if outcome == "established" else None
 
-        async def depart(arrived: asyncio.Task[str]) -> str:
-            if id := await arrived:
-                await self._release(id)
-            return id
+        def with_luck(number: int, arrival: Arrival) -> Coroutine[Any, Any, str | None]:
+            # Each demand has its own, whatever order the set-ups run in.
+            return arrive(f"{self.prefix}{number}", arrival, Random(self._random.random()))
 
-        async with asyncio.TaskGroup() as tasks:
-            for number, arrival in enumerate(arrivals, 1):
-                while (
-                    departures
-                    and departures[0][0] <= arrival.time
-                    and await pace.wait_until(departures[0][0])
-                ):
-                    await start(depart, heappop(departures)[2])
-                if not await pace.wait_until(arrival.time):
-                    break
-                await digger.work_until(arrival.time)
-                # Each demand has its own luck, whatever order the set-ups run in.
-                id, luck = f"{self.prefix}{number}", Random(self._random.random())
-                arrived = await start(arrive, id, arrival, luck)
-                heappush(departures, (arrival.time + arrival.holding_time, id, arrived))
+        concurrency = self._signaling.concurrency
+        await offer(arrivals, pace, concurrency, with_luck, self._release, digger.work_until)
 
     async def _establish(self, first_id: str, arrival: Arrival, luck: Random) -> tuple[str, str]:
         """The outcome, and the id of the last try. A failed one is cranked back (RFC 4920)."""

@@ -32,6 +32,12 @@ class Faults:
         if len(self.described) < _MOST_DESCRIBED:
             self.described.append(description)
 
+    def include(self, others: "Faults") -> None:
+        self.collisions += others.collisions
+        self.impossible_conversions += others.impossible_conversions
+        self.mismatches += others.mismatches
+        self.described = [*self.described, *others.described][:_MOST_DESCRIBED]
+
 
 @dataclass(frozen=True)
 class CrossConnect:
@@ -131,7 +137,7 @@ class Devices:
             self._faults.add("collisions", f"{connect.node!r} sends on {clashes[0]} twice")
         if node and connect.input and connect.output:
             before, after = connect.input.wavelength, connect.output.wavelength
-            if not _can_convert(node.conversion, before, after):
+            if not can_convert(node.conversion, before, after):
                 self._faults.add(
                     "impossible_conversions", f"{node.id!r} cannot turn {before} into {after}"
                 )
@@ -140,7 +146,7 @@ class Devices:
         self._switches[connect.node].count(connect, -1)
 
 
-def _can_convert(conversion: Conversion, before: int, after: int) -> bool:
+def can_convert(conversion: Conversion, before: int, after: int) -> bool:
     return (
         conversion.kind == "full"
         or abs(before - after) <= (conversion.range or 0)

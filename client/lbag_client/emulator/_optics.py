@@ -38,6 +38,13 @@ class Optics:
     def capacity(self, mode: str | None) -> int:
         return self._modes[mode].capacity if mode in self._modes else 0
 
+    def most_carried(self, links: list[str], width: int) -> int:
+        """By any mode of that width that reaches so far."""
+        km = sum(self._km.get(link, 0) for link in links)
+        modes = self._modes.values()
+        fitting = (m for m in modes if m.width == width and km <= m.reach_km + _SLACK_KM)
+        return max((mode.capacity for mode in fitting), default=0)
+
     def objections(self, segment: Segment | Lightpath, may_be_too_long: bool) -> Iterator[str]:
         """Why no signal would get through it as it is described."""
         mode = self._modes.get(segment.mode)

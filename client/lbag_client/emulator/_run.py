@@ -10,9 +10,10 @@ from random import Random
 from typing import Unpack
 
 from lbag_client._async import AsyncClient
-from lbag_client.emulator._controller import Controller, Pace, Signaling
+from lbag_client.emulator._controller import Controller, Signaling
 from lbag_client.emulator._cuts import Cuts, Digger
 from lbag_client.emulator._follower import Follower
+from lbag_client.emulator.schedule import Pace, in_the_background
 from lbag_client.traffic import TrafficModel
 from lbag_client.wire.requests import RoutingOptions
 
@@ -61,8 +62,7 @@ async def run_emulator(
     **routing: Unpack[RoutingOptions],
 ) -> EmulatorReport:
     """Offer `requests` demands, release what is left, and audit. See also `run_traffic`."""
-    if holding_seconds is not None and not 0 < holding_seconds < inf:
-        raise ValueError(f"holding_seconds: must be above 0, not {holding_seconds!r}")
+    Pace.check(holding_seconds)
     started, snapshot = time.monotonic(), await client.state()
     model.check_fits(snapshot.network)
     arrivals = islice(model.arrivals([node.id for node in snapshot.network.nodes], seed), requests)
@@ -71,21 +71,14 @@ async def run_emulator(
         client, follower, signaling or Signaling(), Random(f"failures {seed}"), routing
     )
     digger = Digger(client, follower.mirror.devices, cuts or Cuts(), Random(f"cuts {seed}"))
-    try:
-        async with asyncio.TaskGroup() as tasks:
-            following = tasks.create_task(follower.follow())
-            watching = tasks.create_task(follower.watch())
-            await controller.release_leftovers()
-            pace = Pace(holding_seconds, stop or asyncio.Event())
-            await controller.offer(arrivals, pace, digger, progress)
-            await follower.audit()
-            await digger.repair_until(inf)
-            await controller.release_leftovers()
-            snapshot = await follower.audit()
-            following.cancel()
-            watching.cancel()
-    except ExceptionGroup as errors:
-        raise _first_of(errors) from None
+    async with in_the_background(follower.follow(), follower.watch()):
+        await controller.release_leftovers()
+        pace = Pace(holding_seconds, stop or asyncio.Event())
+        await controller.offer(arrivals, pace, digger, progress)
+        await follower.audit()
+        await digger.repair_until(inf)
+        await controller.release_leftovers()
+        snapshot = await follower.audit()
     outcomes, faults = controller.outcomes, follower.mirror.faults
     return EmulatorReport(
         requests=outcomes.total(),
@@ -108,7 +101,3 @@ async def run_emulator(
         seconds=time.monotonic() - started,
         interrupted=outcomes.total() < requests,
     )
-
-
-def _first_of(error: Exception) -> Exception:
-    return _first_of(error.exceptions[0]) if isinstance(error, ExceptionGroup) else error
