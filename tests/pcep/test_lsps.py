@@ -367,3 +367,30 @@ def test_the_record_follows_a_peer_through_anything(db, clock, seed):
                     (*key, sum(isinstance(s, codec.UnnumberedInterface) for s in ero.subobjects))
                     for key, (ero, *_) in lit.items()
                 )
+
+
+@pytest.mark.parametrize("in_a_synchronization", [False, True])
+def test_a_move_onto_the_same_lightpath_takes_up_its_reservation(pce, peer, in_a_synchronization):
+    size = gbps(2.5), GROOMED
+    ero = peer.route("AB", lsp("x"), *size)
+    peer.report(lsp("x"), ero, *size)
+    assert peer.route("AB", lsp("x"), *size) == ero
+    old, new = ((lsp("x", lsp_id=lsp_id), ero, *size) for lsp_id in (1, 2))
+
+    if in_a_synchronization:
+        assert pce.peer(synchronized=False).synchronize(old, new) == []
+    else:
+        assert peer.report(*new) == []
+
+    assert pce.booked() == {X: ("active", "AB0")}
+
+
+def test_another_lsp_on_its_route_does_not_keep_an_unreported_reservation(pce, peer):
+    size = gbps(2.5), GROOMED
+    ero = peer.route("AB", lsp("x"), *size)
+    peer.report(lsp("x"), ero, *size)
+    assert peer.route("AB", lsp("y", plsp_id=2), *size) == ero
+
+    assert pce.peer(synchronized=False).synchronize((lsp("x"), ero, *size)) == []
+
+    assert pce.booked() == {X: ("active", "AB0")}

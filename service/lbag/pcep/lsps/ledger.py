@@ -70,6 +70,9 @@ class Ledger:
             (path for path in ([same] if same else paths) if claim.is_met_by(path)), None
         ):
             self._set_lsp_ids(met, names.lsp_ids_of(met) | {lsp_id})
+            # A groomed LSP that asks to move can be given the lightpaths that it is on.
+            reserved = self._own(self._reserved(name, plsp_id))
+            self.drop_reservations(r.id for r in reserved if Claim.of(r) == Claim.of(met))
             return
         id = names.main_id(self._peer, name)
         reservation = self._reservation_for(name, claim.route)
@@ -111,7 +114,9 @@ class Ledger:
             its_reports = by_name[names.name_of(connection)]
             if _is_reserved(connection):
                 is_awaited = not all(signaled.is_up for signaled in its_reports)
-                stays = is_awaited or _route_of(connection) in routes
+                its_routes = {signaled.claim.route for signaled in its_reports if signaled.claim}
+                its_routes = its_routes if names.name_of(connection) else routes
+                stays = is_awaited or _route_of(connection) in its_routes
             elif stays := bool(lsp_ids := _lsp_ids_on(connection, its_reports)):
                 self._set_lsp_ids(connection, lsp_ids)
             if not stays:
