@@ -12,8 +12,8 @@ function row(session) {
   return html(
     "tr",
     {},
-    html("td", { title: session.certificate_subject ?? session.peer }, session.peer),
-    html("td", { title: stateOf(session) }, stateOf(session)),
+    html("td", { title: session.certificate_subject ?? "" }, session.peer),
+    html("td", {}, stateOf(session)),
     html("td", {}, moment(session.connected_at)),
     [requests, no_paths, reports, errors_sent + errors_received].map((count) =>
       html("td", { class: "count" }, count.toLocaleString("en")),

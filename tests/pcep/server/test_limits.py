@@ -110,15 +110,21 @@ def test_long_messages_fill_the_queue_by_their_bytes(pce, busy_writer):
 
 
 def test_a_peer_that_stops_reading_is_left_waiting_and_then_dropped(db, monkeypatch, caplog):
+    answered = []
+
     async def at_length(*_):
+        answered.append(None)
         return [codec.PCRep((codec.Svec(tuple(range(1_000))),))]
 
     with serving_pcep(db, limits=Limits(unread_seconds=1)) as pce, Peer(pce.port) as good:
         monkeypatch.setattr(Responder, "answer", at_length)
         with Peer(pce.port, "127.0.0.2", receive_buffer=4096) as deaf:
-            deaf.open().send(codec.encode(path_request(1)) * 4_000)  # That asks for 16 MB.
+            deaf.open().send(codec.encode(path_request(1)) * 6_000)  # That asks for 24 MB.
             assert isinstance(good.open().ask(path_request(1)), codec.PCRep)
             wait_until(lambda: [session.peer for session in pce.sessions()] == ["127.0.0.1"])
+
+    assert len(answered) < 6_000
+    assert "127.0.0.2: closed: the peer does not read" in caplog.text
 
 
 @pytest.mark.parametrize(

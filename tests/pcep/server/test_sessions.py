@@ -160,6 +160,16 @@ def test_a_failure_to_answer_ends_the_session(pce, monkeypatch, caplog, error):
     assert error.args[0] in caplog.text
 
 
+def test_a_failure_to_decode_ends_only_that_session(pce, monkeypatch, caplog):
+    decode = codec.decode
+    monkeypatch.setattr(codec, "decode", lambda data: {}["bug"] if data[1] == 99 else decode(data))
+    with Peer(pce.port) as unlucky, Peer(pce.port, "127.0.0.2") as silent:
+        unlucky.open().send(codec.UnknownMessage(type=99))
+        assert gist(unlucky.rest()) == ["Close 1"]
+        assert gist(silent.open(keepalive=1, dead_timer=1).rest()) == ["Close 2"]  # Timers go on.
+    assert caplog.text.count("KeyError: 'bug'") == 1
+
+
 def test_a_service_that_stops_closes_its_sessions(db):
     with serving_pcep(db) as pce:
         peer = Peer(pce.port).open()

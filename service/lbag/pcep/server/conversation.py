@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime
-from logging import INFO, WARNING
+from logging import ERROR, INFO, WARNING
 from typing import Protocol
 
 from lbag.pcep import codec
@@ -59,7 +59,7 @@ class Conversation:
         self._news = asyncio.Event()
         self.finished = asyncio.Event()
         """It will ask nothing more of the writer."""
-        line.on_input = self._read_soon_or_now
+        line.on_input = self._keep_reading
 
     @property
     def is_closed(self) -> bool:
@@ -78,8 +78,7 @@ class Conversation:
         except (NotActive, StoreError) as error:
             self.close(str(error))
         except Exception as error:
-            log_about(self.peer, WARNING, "this is a bug", error)
-            self.close("the service failed to answer")
+            self._fail(error)
         finally:
             self.finished.set()
 
@@ -89,6 +88,10 @@ class Conversation:
         self._session.close(reason, error)
         self._flush()
         self._take_last_events()
+
+    def _fail(self, bug: Exception) -> None:
+        log_about(self.peer, ERROR, "the service has a bug", bug)
+        self.close("the service failed")
 
     def probe(self) -> None:
         """A host that has restarted answers this with a reset, which ends the session."""
@@ -102,21 +105,26 @@ class Conversation:
             self._session.close("the peer does not read what it is sent")
             self.line.abort()
             self._take_last_events()
-        self._read_soon_or_now()
+        self._keep_reading()
         self._session.keep_alive(now)
         self._flush()
 
     # Reading
 
-    def _read_soon_or_now(self) -> None:
+    def _keep_reading(self) -> None:
         if self._next_turn is None:
             self._read()
 
     def _read(self) -> None:
-        """It pauses only after a message, since the session then stops the peer's dead timer."""
         self._next_turn = None
-        if not self._listening or self.is_closed:
-            return
+        if self._listening and not self.is_closed:
+            try:
+                self._read_a_piece()
+            except Exception as error:  # The caller may be the timer that all sessions share.
+                self._fail(error)
+
+    def _read_a_piece(self) -> None:
+        """It pauses only after a message, since the session then stops the peer's dead timer."""
         if self._needs_input and self.line.has_input:
             piece = self.line.read()
             self._bytes_read += len(piece)
@@ -191,7 +199,7 @@ class Conversation:
             was_full |= self._pending.is_full
             self._pending.done(waiting)
             if was_full:
-                self._read_soon_or_now()
+                self._keep_reading()
             if self._pending:
                 await asyncio.sleep(0)  # An answer need not have waited for anything.
 
