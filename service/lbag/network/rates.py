@@ -49,6 +49,7 @@ def units_for(rate: str, unit_gbps: float) -> int:
     return ceil(exact_units(gbps, unit_gbps))
 
 
+@lru_cache(maxsize=256)
 def exact_units(gbps: Fraction, unit_gbps: float) -> Fraction:
     # Fractions, because in floating point a whole number of units can round up to one more.
     unit = as_written(unit_gbps)

@@ -80,6 +80,7 @@ class Conversation:
         except Exception as error:
             self._fail(error)
         finally:
+            self._flush()
             self.finished.set()
 
     def close(self, reason: str, error: codec.ErrorCode | None = None) -> None:
@@ -194,9 +195,9 @@ class Conversation:
             if not self._pending:
                 await self._wait_for_news()
                 continue
-            waiting, was_full = self._pending.take(), self._pending.is_full
+            waiting = self._pending.take()
             await self._answer(waiting)
-            was_full |= self._pending.is_full
+            was_full = self._pending.is_full
             self._pending.done(waiting)
             if was_full:
                 self._keep_reading()
@@ -217,7 +218,8 @@ class Conversation:
         for reply in filter(waiting.still_wants, replies):
             self._session.send(reply, now)
             self._abandoned |= isinstance(reply, codec.Close)
-        self._flush()
+        # A write wakes the peer, and it is quicker to finish this turn's other answers first.
+        asyncio.get_running_loop().call_soon(self._flush)
         self._take_last_events()
 
     def _flush(self) -> None:
