@@ -5,6 +5,7 @@ if it is two-way the upstream label (RFC 3473, section 5.1.1). A node's address 
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from lbag.grooming.path import Path
 from lbag.network.admission import DoesNotFit
@@ -26,6 +27,10 @@ from lbag.pcep.paths.route import Channel, Leg, Route
 from lbag_client.models import Grid
 from lbag_client.wire.spectrum import SLOT_GHZ
 
+# Replies repeat the same few frozen values, and finding one is quicker than making it.
+_interface = lru_cache(maxsize=4096)(UnnumberedInterface)
+_lightpath_end = lru_cache(maxsize=4096)(Ipv4Prefix)
+
 
 def explicit_route(network: Network, path: Path) -> ExplicitRoute:
     addresses, grid, back = network.addresses, _grid_of(network), path.reverse
@@ -34,20 +39,30 @@ def explicit_route(network: Network, path: Path) -> ExplicitRoute:
     for segment in path.segments:
         for hop in segment.hops:
             router_id = addresses.router_id(hop.bundle.source)
-            subobjects.append(UnnumberedInterface(router_id, addresses.interface_of(hop.bundle)))
-            subobjects.append(LabelSubobject(_label(grid, hop)))
+            subobjects.append(_interface(router_id, addresses.interface_of(hop.bundle)))
+            subobjects.append(_label(grid, hop, upstream=False))
             if upstream:
-                subobjects.append(LabelSubobject(_label(grid, upstream.pop()), upstream=True))
-        subobjects.append(Ipv4Prefix(addresses.router_id(segment.hops[-1].bundle.target)))
+                subobjects.append(_label(grid, upstream.pop(), upstream=True))
+        subobjects.append(_lightpath_end(addresses.router_id(segment.hops[-1].bundle.target)))
     return ExplicitRoute(tuple(subobjects))
 
 
-def _label(grid: Grid, hop: Hop) -> Label:
+def _label(grid: Grid, hop: Hop, *, upstream: bool) -> LabelSubobject:
     place = hop.on_the_grid
     if grid.kind == "flex":
-        return FlexGridLabel(place["n"], place["m"])
-    above_the_anchor_ghz = place["frequency_thz"] * 1000 - ANCHOR_GHZ
-    return FixedGridLabel(grid.spacing_ghz, round(above_the_anchor_ghz / grid.spacing_ghz))
+        return _flex_label(place["n"], place["m"], upstream)
+    return _fixed_label(grid.spacing_ghz, place["frequency_thz"], upstream)
+
+
+@lru_cache(maxsize=4096)
+def _flex_label(n: int, m: int, upstream: bool) -> LabelSubobject:
+    return LabelSubobject(FlexGridLabel(n, m), upstream)
+
+
+@lru_cache(maxsize=4096)
+def _fixed_label(spacing_ghz: float, frequency_thz: float, upstream: bool) -> LabelSubobject:
+    n = round((frequency_thz * 1000 - ANCHOR_GHZ) / spacing_ghz)
+    return LabelSubobject(FixedGridLabel(spacing_ghz, n), upstream)
 
 
 def read_route(network: Network, ero: ExplicitRoute) -> Route:
