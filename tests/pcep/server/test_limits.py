@@ -106,7 +106,7 @@ def test_long_messages_fill_the_queue_by_their_bytes(pce, busy_writer):
     svec = codec.Svec(tuple(range(1, 10_001)))
     with Peer(pce.port) as peer, busy_writer():
         assert sent_until_refused(peer.open(), codec.PCReq((svec,))) < 32 << 20
-        assert pce.sessions()[0].pending == 2
+        assert wait_until(lambda: (n := pce.sessions()[0].pending) > 1 and n) == 2
 
 
 def test_a_peer_that_stops_reading_is_left_waiting_and_then_dropped(db, monkeypatch, caplog):

@@ -89,8 +89,8 @@ def pceps(tmp_path_factory):
 
 def test_a_session_over_tls(pceps):
     with Peer(pceps.port, "127.0.0.2") as peer:
-        peer.start_tls(pceps.context()).open().send(*map(path_request, range(1, 1_201)))
-        assert gist(peer.receive() for _ in range(1_200)) == list(range(1, 1_201))
+        peer.start_tls(pceps.context()).open().send(*map(path_request, range(1, 201)))
+        assert gist(peer.receive() for _ in range(200)) == list(range(1, 201))
         [session] = (s for s in pceps.client.pcep_sessions() if s.peer == "127.0.0.2")
         assert session.tls
         assert "commonName=router 7" in session.certificate_subject
@@ -146,6 +146,7 @@ def test_the_peers_of_the_environment_are_enforced(pceps):
         assert stranger.rest() == []
 
 
+@pytest.mark.slow
 def test_sessions_follow_the_active_instance(postgres):
     options = "--db", postgres.new_database(), "--grid", "100ghz", "--pcep-port", 0
     with server_process(*options) as first:

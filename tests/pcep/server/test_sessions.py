@@ -11,6 +11,7 @@ import pytest
 from lbag import load_network
 from lbag.pcep import codec
 from lbag.pcep.responder import Responder
+from lbag.pcep.server import Limits
 from lbag.store.errors import StoreError
 from lbag_client import AsyncClient, Client, InvalidRequest
 from tests.support import frr
@@ -23,12 +24,12 @@ from tests.support.pcep import (
     serving_pcep,
     with_grid,
 )
-from tests.support.servers import run_lbag, wait_until
+from tests.support.servers import wait_until
 
 OPEN = codec.Open((codec.OpenObject(),))
 
 
-def test_a_session_shows_in_rest_the_command_and_the_metrics(pce):
+def test_a_session_shows_in_rest_the_command_and_the_metrics(pce, lbag):
     async def sessions():
         async with AsyncClient(pce.url) as client:
             return await client.pcep_sessions()
@@ -59,7 +60,7 @@ def test_a_session_shows_in_rest_the_command_and_the_metrics(pce):
         assert (opening.peer, opening.state) == ("127.0.0.3", "opening")
         assert [pce.metric("sessions", state=state) for state in ("up", "opening")] == [1, 1]
         assert pce.metric("requests_total") == 2
-        rows = run_lbag("pcep", "sessions", "--url", pce.url).stdout.splitlines()
+        rows = lbag("pcep", "sessions", "--url", pce.url)[1].splitlines()
         assert rows[2].split()[:3] == ["127.0.0.2", "up", "stateful"]
         assert rows[2].split()[-5:] == ["2", "1", "2", "0", "2"]
 
@@ -91,8 +92,8 @@ def test_the_grid_cannot_be_dropped(pce):
         assert client.replace_network(with_grid(grid="50ghz")).grid.spacing_ghz == 50
 
 
-def test_a_second_session_is_refused_and_the_first_goes_on(pce):
-    with Peer(pce.port) as first:
+def test_a_second_session_is_refused_and_the_first_goes_on(db):
+    with serving_pcep(db, limits=Limits(probe_seconds=0.05)) as pce, Peer(pce.port) as first:
         first.open().ask(path_request(1))
         with Peer(pce.port) as second:
             second.send(OPEN, codec.Keepalive(), path_request(1))
@@ -108,8 +109,8 @@ def test_of_two_that_open_at_once_the_later_is_refused(pce):
         assert gist([quick.ask(path_request(2))]) == [2]
 
 
-def test_a_peer_that_restarted_need_not_wait_for_its_dead_timer(pce):
-    with Peer(pce.port) as before:
+def test_a_peer_that_restarted_need_not_wait_for_its_dead_timer(db):
+    with serving_pcep(db, limits=Limits(probe_seconds=30)) as pce, Peer(pce.port) as before:
         before.open().ask(path_request(1))
         with Peer(pce.port) as after:
             # What the kernel of a restarted host does with a segment of a forgotten connection.
@@ -168,6 +169,27 @@ def test_a_failure_to_decode_ends_only_that_session(pce, monkeypatch, caplog):
         assert gist(unlucky.rest()) == ["Close 1"]
         assert gist(silent.open(keepalive=1, dead_timer=1).rest()) == ["Close 2"]  # Timers go on.
     assert caplog.text.count("KeyError: 'bug'") == 1
+
+
+def test_only_the_active_instance_has_sessions(pce, monkeypatch):
+    with Peer(pce.port) as before, monkeypatch.context() as standby:
+        before.open().ask(path_request(1))
+        standby.setattr(pce.service, "active", None)
+        assert gist(before.rest()) == ["Close 1"]
+        with Peer(pce.port) as during:
+            assert during.rest() == []
+        assert pce.metric("refused_connections_total", reason="standby") == 1
+    with Peer(pce.port) as after:
+        assert gist([after.open().ask(path_request(1))]) == [1]
+
+
+def test_a_network_that_another_instance_left_without_a_grid_has_no_sessions(pce, monkeypatch):
+    with Client(pce.url) as client, monkeypatch.context() as without_pcep:
+        without_pcep.setattr(pce.service, "pcep", None)
+        client.replace_network(load_network("nsf"))
+    with Peer(pce.port) as peer:
+        assert peer.rest() == []
+    assert pce.metric("refused_connections_total", reason="no_grid") == 1
 
 
 def test_a_service_that_stops_closes_its_sessions(db):
