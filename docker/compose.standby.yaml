@@ -5,6 +5,8 @@ x-on-postgres: &on-postgres
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to a secret of your own}
     LBAG_TOKEN: ${LBAG_TOKEN:?set LBAG_TOKEN to a secret of your own}
     LBAG_LOG_FORMAT: json
+    LBAG_PCEP_PORT: "4189"
+    LBAG_PCEP_PEER: 10.0.0.0/8 172.16.0.0/12 192.168.0.0/16
   depends_on:
     postgres:
       condition: service_healthy
@@ -34,7 +36,7 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
-    command: [serve]
+    command: [serve, --grid, 100ghz, --wavelengths, "16"]
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]
@@ -43,6 +45,10 @@ services:
 
   emulator:
     <<: *with-failover
+
+  pcep-emulator:
+    <<: *with-failover
+    command: [emulator, --pcep, "pce:4189,standby:4189", --name, gmpls, --load, "50", --requests, "1000000", --holding-seconds, "20", --failure-rate, "0.05", --seed, "3"]
 
   traffic:
     <<: *with-failover

@@ -1,4 +1,5 @@
-# The PCE, a controller emulator, and background traffic. See docs/operations.md.
+# The PCE, an emulated controller on REST and one on PCEP, and background traffic.
+# See docs/operations.md.
 name: lbag
 
 x-lbag: &lbag
@@ -24,10 +25,13 @@ x-caller: &caller
 services:
   pce:
     <<: *lbag
-    command: [serve]
+    command: [serve, --grid, 100ghz, --wavelengths, "16"]
     environment:
       LBAG_TOKEN: ${LBAG_TOKEN:?set LBAG_TOKEN to a secret of your own}
       LBAG_LOG_FORMAT: json
+      # PCEP has no tokens, so its port is not published. Docker's networks are in these ranges.
+      LBAG_PCEP_PORT: "4189"
+      LBAG_PCEP_PEER: 10.0.0.0/8 172.16.0.0/12 192.168.0.0/16
     ports: ["127.0.0.1:8000:8000"]
     volumes: ["state:/data"]
     restart: unless-stopped
@@ -35,6 +39,10 @@ services:
   emulator:
     <<: *caller
     command: [emulator, --load, "500", --requests, "1000000", --holding-seconds, "20", --failure-rate, "0.05", --seed, "1"]
+
+  pcep-emulator:
+    <<: *caller
+    command: [emulator, --pcep, "pce:4189", --name, gmpls, --load, "50", --requests, "1000000", --holding-seconds, "20", --failure-rate, "0.05", --seed, "3"]
 
   traffic:
     <<: *caller

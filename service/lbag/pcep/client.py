@@ -171,7 +171,7 @@ class Pcc:
     async def open(self) -> None:
         while not isinstance(event := await self._next_event(), Opened):
             if isinstance(event, Closed):
-                raise self._end(_why(event))
+                raise self._end(_why(event) + self._hint_about(event))
             if isinstance(event, StartHandshake):
                 await self._shake_hands()
         self._listening = asyncio.create_task(self._listen())
@@ -190,6 +190,15 @@ class Pcc:
                         pass
             finally:
                 self._writer.close()
+
+    def _hint_about(self, closed: Closed) -> str:
+        """A PCE that turns a client away does not say why."""
+        if closed.error:
+            is_invalid = closed.by_peer and closed.error.code is codec.ErrorCode.INVALID_OPEN
+            return ". It may require TLS" * (is_invalid and not self._pce.tls)
+        if self._pce.tls and self._session.received:  # In TLS 1.3, after the client's handshake.
+            return ". It may want a client certificate that it trusts"
+        return ". It may not allow this address" * (not self._session.received)
 
     async def _shake_hands(self) -> None:
         assert self._pce.tls
