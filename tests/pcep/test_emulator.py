@@ -4,6 +4,7 @@ import asyncio
 import json
 import signal
 import subprocess
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -17,7 +18,7 @@ from lbag.pcep.emulator.run import run_over_pcep
 from lbag.pcep.lsps.ledger import Ledger
 from lbag.pcep.paths import explicit_routes
 from lbag_client import AsyncClient, Client
-from lbag_client.emulator import Signaling
+from lbag_client.emulator import Signaling, run_emulator
 from lbag_client.emulator.label_switches import Channel, LabelSwitches, Load
 from lbag_client.traffic import TrafficModel
 from tests.support.pcep import END_OF_SYNC, Peer, path_request, report, serving_pcep
@@ -72,6 +73,7 @@ def run_both_through_kills(db, options, seed, changes_between_kills=300):
 
     def have_both_booked_since(revision):
         assert [emulator.poll() for emulator in emulators] == [None, None]
+        time.sleep(0.1)  # Or the asking takes the service's time from them.
         new = (c for c in client.connections(state="active") if c.revision > revision)
         return {connection.id[:4] for connection in new} == {"rest", "pcep"}
 
@@ -201,6 +203,31 @@ def test_the_rest_emulators_devices_hold_a_pcep_circuit_against_its_own(pce):
     other.path.segments[0].hops = lsp.path.segments[0].hops
     switches.check_everyone(snapshot)
     assert switches.faults.collisions == 1
+
+
+def test_the_rest_emulator_follows_an_lsp_that_comes_up_on_a_cut_and_then_moves(pce):
+    def ask_and_report(request_id, meanwhile=lambda: None):
+        asked = codec.PCReq((*path_request(request_id).objects, named))
+        route = peer.ask(asked).first(codec.ExplicitRoute)
+        meanwhile()
+        peer.send(report("x", route))
+        peer.ask(path_request(request_id + 1))
+
+    async def beside_it():
+        async with AsyncClient(pce.url) as other:
+            model = TrafficModel(1)
+            return await run_emulator(other, model, requests=1, progress=come_up_and_move)
+
+    def come_up_and_move(_):
+        ask_and_report(1, lambda: client.set_link_status("seattle_palo-alto", "down"))
+        ask_and_report(3)
+
+    named = codec.Lsp(1, tlvs=(codec.SymbolicName(b"x"),))
+    with Peer(pce.port) as peer, Client(pce.url) as client:
+        peer.open(stateful=True).send(END_OF_SYNC)
+        found = asyncio.run(beside_it())
+
+    assert (found.faults, found.rerouted) == ([], 1)
 
 
 def leg(nodes, *slots):

@@ -8,6 +8,8 @@ from lbag_client.emulator._optics import fails
 from lbag_client.emulator._paths import each_once, is_mirrored, segments_of, segments_on, ways_of
 from lbag_client.models import Connection, Event, Hop, Lightpath, Segment, Snapshot
 
+_FOUND_LIT = ("imported", "reported")  # The causes of a circuit that was in service already.
+
 
 @dataclass
 class _Lightpath:
@@ -89,7 +91,7 @@ class Mirror:
             self._follow_rerouting(event, [event.connection])
         else:
             if event.type == "connection.created":
-                self._check_new(event.connection, imported=event.cause == "imported")
+                self._check_new(event.connection, exists=event.cause in _FOUND_LIT)
             self._enter(event.connection)
 
     def _follow_outages(self, event: Event) -> None:
@@ -103,21 +105,27 @@ class Mirror:
             _set_membership(devices.down_nodes, nodes, event.cause == "failure")
 
     def _follow_rerouting(self, event: Event, changed: list[Connection]) -> None:
-        """A move is made before its old path is broken. A failure has broken them all already."""
+        """A move is made before its old path is broken. A failure has broken them all already.
+
+        So has a PCEP peer that reports a move, which is its own doing, even if it is pinned.
+        """
         if unknown := [c.id for c in changed if c.id not in self.connections]:
             self._mismatch(f"{unknown[0]!r} has changed, and does not exist")
             return
         emptied: set[str] = set()
-        for connection in changed if event.cause == "failure" else ():
+        for connection in changed if event.cause in ("failure", "reported") else ():
             emptied |= self._leave(connection.id, but=segments_of(connection))
         for connection in changed:
             before = self.connections[connection.id]
             self.rerouted += connection.reroutes - before.reroutes
             held, holds = each_once(before), each_once(connection)
-            if before.pinned and connection.pinned and held.keys() != holds.keys():
-                self._mismatch(f"{connection.id!r} is pinned, and has been moved")
             self._check_ends(connection)
-            self._check_open(connection, but=held)
+            if event.cause == "reported":
+                self._take_as_found(connection)
+            elif before.pinned and connection.pinned and held.keys() != holds.keys():
+                self._mismatch(f"{connection.id!r} is pinned, and has been moved")
+            else:
+                self._check_open(connection, but=held)
             self._enter(connection)
             emptied |= self._leave(connection.id, but=segments_of(connection), of=before)
         if emptied != set(event.torn_down):
@@ -133,6 +141,7 @@ class Mirror:
         for id, lightpath in cut.items():
             if not all(self.connections[rider].pinned for rider in lightpath.riders):
                 self._mismatch(f"{id!r} still crosses what is down")
+            lightpath.found_cut = True  # If it is only reserved, it may yet be confirmed.
         for id, connection in self.connections.items():
             if connection.pinned:
                 is_cut = any(lightpath in cut for lightpath, _ in segments_on(connection.path))
@@ -206,7 +215,7 @@ class Mirror:
                     self.devices.make(connect)
                     lightpath.made.add(connect)
 
-    def _check_new(self, connection: Connection, imported: bool) -> None:
+    def _check_new(self, connection: Connection, exists: bool) -> None:
         for id, segment in segments_of(connection):
             known = self._lightpaths.get(id)
             if not (known is None if segment.new else known and known.up):
@@ -214,9 +223,12 @@ class Mirror:
         if connection.id in self.connections:
             self._mismatch(f"{connection.id!r} exists already")
         self._check_ends(connection)
-        if not imported:
+        if exists:
+            self._take_as_found(connection)
+        else:
             self._check_open(connection)
-            return
+
+    def _take_as_found(self, connection: Connection) -> None:
         for id, segment in each_once(connection).items():
             lightpath = self._on_record(id, segment, connection.request.grooming)
             lightpath.found_cut, lightpath.found_too_long = connection.pinned, True
