@@ -99,6 +99,16 @@ def test_a_session_over_tls(pceps):
         assert gist(peer.rest()) == ["Close 3"]
 
 
+def test_reports_just_before_the_end_of_a_tls_connection_count(pceps):
+    with Peer(pceps.port, "127.0.0.4") as peer:
+        peer.start_tls(pceps.context()).open(stateful=True).send(END_OF_SYNC)
+        route = peer.ask(path_request(1)).first(codec.ExplicitRoute)
+        peer.send(*[codec.Keepalive()] * 20_000, report("last", route))
+
+    wait_until(lambda: all(s.peer != "127.0.0.4" for s in pceps.client.pcep_sessions()))
+    assert [connection.id for connection in pceps.client.connections()] == ["last@127.0.0.4"]
+
+
 @pytest.mark.parametrize("signer", [None, trustme.CA()], ids=["none", "of another CA"])
 def test_a_peer_needs_a_good_certificate(pceps, signer):
     with Peer(pceps.port) as peer:

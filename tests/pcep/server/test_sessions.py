@@ -202,12 +202,13 @@ def test_a_service_that_stops_closes_its_sessions(db):
 
 def test_frr_is_told_that_segment_routing_is_not_spoken(pce, caplog):
     with frr.pathd(pce.port) as log:
-        wait_until(lambda: log.exists() and "Mismatched path setup type" in log.read_text())
+        wait_until(log.exists)
+        wait_until(lambda: "connection closed" in log.read_text().partition("Mismatched")[2])
         wait_until(lambda: not pce.sessions())
         said = log.read_text()
 
     # These are FRR's own words for Error-Type 21 and Error-value 2.
     assert "[Invalid traffic engineering path setup type, Mismatched path setup type]" in said
-    assert "reset by peer" not in said
+    assert "Remote shutdown" in said  # And not a reset.
     assert f"{frr.ADDRESS}: closed: the peer does not offer RSVP-TE" in caplog.text
     assert pce.metric("sessions_opened_total") == 0

@@ -85,9 +85,10 @@ class Line(asyncio.Protocol):
         self._tcp.abort()
 
     def _pause(self, paused: bool) -> None:
-        if paused != self._paused and not self.is_lost:
+        """Always below TLS, which if paused would drop what it holds when the peer closes."""
+        if paused != self._paused and not self._tcp.is_closing():
             self._paused = paused
-            (self._transport.pause_reading if paused else self._transport.resume_reading)()
+            (self._tcp.pause_reading if paused else self._tcp.resume_reading)()
 
     # What asyncio calls
 

@@ -23,6 +23,8 @@ from lbag_client.wire.pcep import PcepSession
 
 _TICK_SECONDS = 0.1
 _STOP_SECONDS = 2
+# FRR discards a PCErr if the connection closes before it has got round to reading it.
+_REFUSAL_SECONDS = 0.1
 
 
 class PcepServer:
@@ -143,6 +145,8 @@ class PcepServer:
             del self._sessions[conversation.peer]
             self._displace_oldest(conversation.peer)
             self._sessionless[conversation] = None
+        elif conversation.counts()["errors_sent"]:
+            await asyncio.sleep(_REFUSAL_SECONDS)
         await conversation.line.hang_up()
 
     def _forget(self, conversation: Conversation) -> None:
