@@ -4,6 +4,6 @@ from tests.support.pcep import serving_pcep
 
 
 @pytest.fixture
-def pce(db):
-    with serving_pcep(db) as pce:
+def pce(tmp_path):
+    with serving_pcep(tmp_path / "pcep.db") as pce:
         yield pce
