@@ -2,4 +2,7 @@
 
 The `codec` turns messages into bytes and back, and a `session` is the protocol's state machine.
 Neither does any I/O.
+
+`client` is the other end of a session, and `asking` makes its requests. `emulator` builds a
+stateful controller on them.
 """
