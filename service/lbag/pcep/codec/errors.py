@@ -4,7 +4,10 @@ from enum import Enum
 
 
 class ErrorCode(Enum):
-    """An Error-Type and an Error-value. The value is 0 where the type defines none."""
+    """An Error-Type and an Error-value. The value is 0 where the type defines none.
+
+    Those that we never send are here to be named when a peer does.
+    """
 
     # RFC 5440, section 7.15
     INVALID_OPEN = 1, 1
@@ -36,11 +39,8 @@ class ErrorCode(Enum):
     # RFC 8231, section 8.5
     LSP_MISSING = 6, 8
     ERO_MISSING = 6, 9
-    SRP_MISSING = 6, 10
     LSP_IDENTIFIERS_MISSING = 6, 11
     LSP_NOT_DELEGATED = 19, 1
-    UPDATE_WITHOUT_CAPABILITY = 19, 2
-    UNKNOWN_PLSP_ID = 19, 3
     REPORT_WITHOUT_CAPABILITY = 19, 5
     REPORT_NOT_PROCESSED = 20, 1
     SYNCHRONIZATION_FAILED = 20, 5
@@ -48,7 +48,7 @@ class ErrorCode(Enum):
     # RFC 8233, section 3.1.4
     UNSUPPORTED_PERFORMANCE_CONSTRAINT = 4, 5
 
-    # RFC 8253, section 3.2
+    # RFC 8253, sections 3.2 and 3.3
     LATE_START_TLS = 25, 1
     START_TLS_EXPECTED = 25, 2
     TLS_REQUIRED = 25, 3

@@ -56,7 +56,6 @@ class OperationalState(IntEnum):
     DOWN = 0
     UP = 1
     ACTIVE = 2
-    GOING_DOWN = 3
     GOING_UP = 4
 
 

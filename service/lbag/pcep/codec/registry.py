@@ -16,7 +16,7 @@ _MUST_PROCESS, _IGNORED = 2, 1
 class ObjectClass(IntEnum):
     """The classes that we recognize, whether or not we support them."""
 
-    OPEN = 1  # RFC 5440, section 9.2
+    OPEN = 1  # RFC 5440, section 9.3
     RP = 2
     NO_PATH = 3
     END_POINTS = 4
@@ -34,7 +34,7 @@ class ObjectClass(IntEnum):
     PATH_KEY = 16  # RFC 5520
     XRO = 17  # RFC 5521
     MONITORING = 19  # RFC 5886
-    PCC_REQ_ID = 20
+    PCC_ID_REQ = 20
     OBJECTIVE_FUNCTION = 21  # RFC 5541
     CLASSTYPE = 22  # RFC 5455
     GLOBAL_CONSTRAINTS = 24  # RFC 5557

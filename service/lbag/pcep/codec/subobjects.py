@@ -29,7 +29,7 @@ class ExclusionAttribute(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Ipv4Prefix:
-    """RFC 3209, section 4.3.3.1. An RRO has its flags where an XRO has `attribute`."""
+    """RFC 3209, section 4.3.3. An RRO has its flags where an XRO has `attribute`."""
 
     type: ClassVar[int] = 1
     _layout: ClassVar[Struct] = Struct("!BBIBB")

@@ -16,7 +16,7 @@ _LAST_BYTE = Struct("!3xB")
 
 
 class SetupType(IntEnum):
-    RSVP_TE = 0  # RFC 8408, section 7.2
+    RSVP_TE = 0  # RFC 8408, section 8.2
     SEGMENT_ROUTING = 1  # RFC 8664, section 4.1.1
 
 
