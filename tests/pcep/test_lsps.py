@@ -153,7 +153,7 @@ def without(ero, *places):
         (lambda pce: [pce.ero(("AB", 0)), gbps(10), GROOMED], "taken by 'rest'"),
         (lambda pce: [pce.ero(("AB", 2))], "outside the band"),
         (lambda pce: [pce.ero(("AB", -1))], "outside the band"),
-        (lambda pce: [pce.ero(("AB", codec.FixedGridLabel(50, 2)))], "not of the 100 GHz grid"),
+        (lambda pce: [pce.ero(("AB", codec.FixedGridLabel(50, 1)))], "not of the 100 GHz grid"),
         (lambda pce: [pce.ero(("AB", FlexGridLabel(0, 4)))], "not one of a fixed grid"),
         (lambda pce: [without(pce.ero(("AC", 0), ("CB", 1)), 2)], "'C' cannot convert"),
         (lambda pce: [pce.ero(("AC", 0), ("BA", 1))], "ends at 'C', and the next starts at 'B'"),

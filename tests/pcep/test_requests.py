@@ -56,6 +56,7 @@ SHORTEST = Metric(MetricType.TE)
         ([bound(MetricType.TE, 200.1)], "ACB"),  # As a 32-bit float it is a little less.
         ([bound(MetricType.TE, 200)], None),
         ([bound(MetricType.TE, inf)], "AB"),
+        ([bound(MetricType.TE, 3e38), bound(MetricType.PATH_DELAY, 3e38)], "AB"),
         ([bound(MetricType.TE, -1)], None),
         ([bound(MetricType.PATH_DELAY, 991)], "ACB"),  # 4.9 µs a km, and 10 for the lightpath.
         ([bound(MetricType.PATH_DELAY, 990)], None),
@@ -72,6 +73,7 @@ SHORTEST = Metric(MetricType.TE)
         ([xro(codec.Srlg(7, loose=True), node("D"))], "AB"),
         ([xro(node("B"))], None),
         ([codec.IncludeRoute((Ipv4Prefix(address("E")),))], "ADEB"),
+        ([codec.IncludeRoute(tuple(Ipv4Prefix(address(n)) for n in "AEEB"))], "ADEB"),
         ([codec.IncludeRoute((Ipv4Prefix(ELSEWHERE),))], None),
         ([gbps(10)], "AB"),
         ([gbps(10.01)], None),
@@ -121,6 +123,7 @@ def test_an_unknown_end_is_no_path_with_its_bit(peer):
         (codec.UnknownObject(14, 1, bytes(8)), (4, 1)),  # LOAD-BALANCING
         (lsp("from a stateless peer"), (4, 1)),
         (Metric(99), (4, 4)),
+        (Metric(MetricType.PATH_DELAY), (4, 5)),
         (bound(MetricType.TE, nan), (4, 4)),
         (codec.LspAttributes(exclude_any=1), (4, 4)),
         (codec.InterLayer(True, True, False), (4, 4)),

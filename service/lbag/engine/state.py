@@ -187,12 +187,13 @@ class State:
                 self.next_lightpath -= len(set_up)
             case Confirmed(reservation=reservation):
                 self._enter(reservation)
-            case Released(connection, torn_down):
+            case Released(connection, torn_down, ended_at):
                 for lightpath in torn_down:
                     self.network.set_up(lightpath)
                 self._board(connection)
                 self._enter(connection)
-                self.ended_ids.pop(connection.id, None)
+                if ended_at is not None:
+                    self.ended_ids.pop(connection.id, None)
             case Updated(step):
                 self.take_back(step)
             case Lit(lightpath):

@@ -12,7 +12,6 @@ from lbag.network.admission import DoesNotFit
 from lbag.pcep import codec
 from lbag.pcep.codec import Message
 from lbag.pcep.lsps import names
-from lbag.pcep.lsps.ledger import Ledger
 from lbag.pcep.lsps.reports import Reports
 from lbag.pcep.paths.question import Question
 from lbag.pcep.paths.replies import no_path_reply, path_reply
@@ -97,13 +96,13 @@ class Responder:
         self, task: Task, request: Request | None, engine: JournaledEngine, now: float
     ) -> list[codec.PCRep]:
         """A request for an LSP replaces its reservation, even if it gets no path."""
-        ledger, revision = Ledger(engine, self._peer, self._service.defaults, now), engine.revision
+        ledger, revision = self._reports.ledger(engine, now), engine.revision
         holders = [self._holder(question) for question in task.questions]
         ledger.drop_reservations(id for _, ids in holders for id in ids)
         has_freed = engine.revision > revision
         request, paths = self._search(engine, task.questions[0], request)
         try:
-            with engine.atomic():
+            with ledger.transaction():
                 for (name, ids), path in zip(holders, paths, strict=False):
                     if request and ids:
                         ledger.reserve(ids, name, request, path)

@@ -3,16 +3,18 @@
 All that is known of an LSP is in its connections, so it outlives a session and a restart.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from hashlib import sha256
 
 from lbag.engine.connection import Connection
+from lbag_client.wire.labels import MAX_LABELS
 
 MOST_OLD_PATHS = 4
 
 _PEER, _NAME, _LSP_ID = "pcep_peer", "pcep_name", "pcep_lsp_id"
 _LONGEST_NAME = 120  # With an IPv6 address and a suffix, it still fits an id.
 _DIGEST_LENGTH = 16
+_MOST_LSP_IDS = 64  # They still fit a label.
 
 
 def as_text(name: bytes) -> str:
@@ -37,6 +39,10 @@ def old_ids(peer: str, name: str) -> list[str]:
     return [f"{name}@{peer}#old{number or ''}" for number in range(MOST_OLD_PATHS)]
 
 
+def path_ids(peer: str, name: str) -> list[str]:
+    return [main_id(peer, name), *old_ids(peer, name)]
+
+
 def reservation_ids(peer: str, name: str) -> list[str]:
     """The first that is free is used. A diverse pair may need two."""
     return [main_id(peer, name), f"{name}@{peer}#next", f"{name}@{peer}#next1"]
@@ -50,8 +56,14 @@ def nameless_reservation_ids(peer: str, plsp_id: int, request_id: int = 0) -> li
 
 def labels_for(peer: str, name: str | None, lsp_ids: Collection[int] = ()) -> dict[str, str]:
     """A path has several LSP IDs while it is signaled again over the very same channels."""
-    labels = {_PEER: peer, _NAME: name, _LSP_ID: ",".join(map(str, sorted(lsp_ids)))}
+    listed = ",".join(map(str, sorted(lsp_ids)[-_MOST_LSP_IDS:]))
+    labels = {_PEER: peer, _NAME: name, _LSP_ID: listed}
     return {key: value for key, value in labels.items() if value}
+
+
+def shown_with(labels: Mapping[str, str], own: Mapping[str, str] | None) -> dict[str, str]:
+    """The labels that a connection has, and our own as far as there is room for them."""
+    return dict(list({**labels, **(own or {})}.items())[:MAX_LABELS])
 
 
 def _label(connection: Connection, key: str) -> str | None:
@@ -65,6 +77,11 @@ def belongs_to(peer: str, connection: Connection) -> bool:
 
 def name_of(connection: Connection) -> str | None:
     return _label(connection, _NAME)
+
+
+def is_reservation(connection: Connection) -> bool:
+    """Until the peer reports it up, even if someone confirms it over REST."""
+    return not _label(connection, _LSP_ID)
 
 
 def lsp_ids_of(connection: Connection) -> set[int]:

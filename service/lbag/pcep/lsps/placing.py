@@ -1,9 +1,9 @@
 """The lightpaths under a route that a peer has lit: those on record, or else new ones."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple, Self
 
 from lbag.engine.connection import Connection
@@ -13,11 +13,18 @@ from lbag.errors import listed
 from lbag.grooming.path import Path, Segment
 from lbag.grooming.weights import cost_of
 from lbag.network.admission import DoesNotFit, admit
+from lbag.network.equipment import Node
 from lbag.network.lightpath import Lightpath
 from lbag.network.modes import Mode
 from lbag.pcep.paths.route import Channel, Leg, Route, leg_of
 from lbag.routing.compliance import check_path
 from lbag.routing.request import Request, as_asked
+
+
+class ChannelTaken(DoesNotFit):
+    def __init__(self, holders: list[str]) -> None:
+        super().__init__(f"its channel is taken by {listed(holders)}")
+        self.holders = holders
 
 
 class Claim(NamedTuple):
@@ -62,14 +69,15 @@ class Placer:
 
     def expect(self, claim: Claim) -> None:
         """So that a new lightpath gets a mode that carries all who will ride it."""
-        for leg in self._legs(claim.route) if claim.grooming else ():
+        for leg in self._legs(claim.route, grooming=True) if claim.grooming else ():
             self._loads[self._either_way(leg)] += claim.bandwidth or 0
 
     def place(self, claim: Claim, template: Request) -> tuple[Request, Path]:
         """The template with what the claim says, and a path to commit. Raises `DoesNotFit`."""
         network, route = self._network, claim.route
         grooming = bool(claim.grooming)
-        segments = [self._segment(leg, claim.bandwidth, grooming) for leg in self._legs(route)]
+        legs = self._legs(route, grooming)
+        segments = [self._segment(leg, claim.bandwidth, grooming) for leg in legs]
         source, destination = route.ends
         request = replace(
             template,
@@ -93,12 +101,21 @@ class Placer:
         check_transceivers(network, [path])
         return request, path
 
-    def _legs(self, route: Route) -> tuple[Leg, ...]:
+    def transceivers(self, route: Route) -> set[tuple[Node, bool]]:
+        """Each node where it takes one, and whether that is a transmitter."""
+        taken = {(leg[0].bundle.source, True) for leg in route.legs}
+        taken |= {(leg[-1].bundle.target, False) for leg in route.legs}
+        if route.upstream or self._network.duplex:
+            taken |= {(node, not transmits) for node, transmits in taken}
+        return taken
+
+    def _legs(self, route: Route, grooming: bool) -> tuple[Leg, ...]:
         if self._network.duplex:
             return route.legs
-        return route.legs + (self._known_ways_back.get(route) or tuple(self._way_back(route)))
+        back = self._known_ways_back.get(route) or tuple(self._way_back(route, grooming))
+        return route.legs + back
 
-    def _way_back(self, route: Route) -> Iterator[Leg]:
+    def _way_back(self, route: Route, grooming: bool) -> Iterator[Leg]:
         """A route marks only where the way there is regenerated, so this is the likeliest cut."""
         stops, rest = {leg[0].bundle.source for leg in route.legs}, route.upstream
 
@@ -115,16 +132,24 @@ class Placer:
             )
 
         while rest:
-            lit = map(
-                leg_of,
-                (lp.hops for lp in self._network.lightpaths_from[rest[0].bundle.source.index]),
+            ridden = (leg for _, leg in self._lit_from(rest[0])) if grooming else ()
+            size = next((len(leg) for leg in ridden if rest[: len(leg)] == leg), None) or next(
+                (size for size, pair in enumerate(pairwise(rest), 1) if ends_between(*pair)),
+                len(rest),
             )
-            sizes = [len(leg) for leg in lit if rest[: len(leg)] == leg] or [
-                size for size, pair in enumerate(pairwise(rest), 1) if ends_between(*pair)
-            ]
-            size = min(sizes, default=len(rest))
             yield rest[:size]
             rest = rest[size:]
+
+    def _lit_from(self, first: Channel) -> Iterator[tuple[Lightpath, Leg]]:
+        """The lightpaths that start on this channel. Those that are open to searches come first."""
+        bundle, network = first.bundle, self._network
+        if not any(bundle.is_lit(fiber, first.wavelength) for fiber in range(bundle.fibers)):
+            return
+        start = bundle.source.index
+        for lightpath in chain(network.lightpaths_from[start], network.lightpaths.values()):
+            hops = lightpath.hops_from(start)
+            if hops[0].bundle is bundle and hops[0].wavelength == first.wavelength:
+                yield lightpath, leg_of(hops)
 
     def _either_way(self, leg: Leg) -> Leg:
         """The same for both directions of a duplex lightpath."""
@@ -138,27 +163,17 @@ class Placer:
         return Path(cost_of(weights.of(segments)), False, segments)
 
     def _segment(self, leg: Leg, bandwidth: int | None, grooming: bool) -> Segment:
-        network, start = self._network, leg[0].bundle.source.index
-
-        def riding(lightpaths: Iterable[Lightpath]) -> Segment | None:
-            for lightpath in lightpaths:
-                has_room = lightpath.free >= (bandwidth or lightpath.capacity)
-                is_shared = grooming and not lightpath.pending
-                may_join = lightpath.grooming == grooming and (
-                    is_shared or not lightpath.connections
-                )
-                if has_room and may_join and leg_of(lightpath.hops_from(start)) == leg:
-                    return Segment.riding(lightpath, start)
-            return None
-
-        if grooming and (segment := riding(network.lightpaths_from[start])):
-            return segment
         fibers = [c.bundle.first_free_fiber(c.wavelength, c.width) for c in leg]
-        if all(fiber < channel.bundle.fibers for fiber, channel in zip(fibers, leg, strict=True)):
+        is_free = all(fiber < c.bundle.fibers for fiber, c in zip(fibers, leg, strict=True))
+        for lightpath, lit in self._lit_from(leg[0]) if grooming or not is_free else ():
+            has_room = lightpath.free >= (bandwidth or lightpath.capacity)
+            is_shared = grooming and not lightpath.pending
+            may_join = lightpath.grooming == grooming and (is_shared or not lightpath.connections)
+            if has_room and may_join and lit == leg:
+                return Segment.riding(lightpath, leg[0].bundle.source.index)
+        if is_free:
             return self._new_segment(leg, fibers, bandwidth)
-        if segment := riding(network.lightpaths.values()):  # Also one that is closed to searches.
-            return segment
-        raise DoesNotFit(f"its channel is taken by {listed(self._holders(leg))}")
+        raise ChannelTaken(self._holders(leg))
 
     def _new_segment(self, leg: Leg, fibers: list[int], bandwidth: int | None) -> Segment:
         if len({(channel.width, channel.mid_slot) for channel in leg}) > 1:
@@ -195,7 +210,7 @@ class Placer:
             for channel in leg
             for slot in range(channel.wavelength, channel.wavelength + channel.width)
         }
-        return [
+        holders = (
             holder
             for lightpath in self._network.lightpaths.values()
             if any(
@@ -204,4 +219,5 @@ class Placer:
                 for slot in range(hop.wavelength, hop.wavelength + hop.width)
             )
             for holder in sorted(lightpath.connections) or [lightpath.id]
-        ]
+        )
+        return list(dict.fromkeys(holders))

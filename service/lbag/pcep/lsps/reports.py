@@ -1,5 +1,6 @@
 """The state reports of one session (RFC 8231, sections 5.6 and 6.1)."""
 
+from collections import OrderedDict
 from collections.abc import Callable
 from logging import WARNING
 from typing import NamedTuple
@@ -12,10 +13,12 @@ from lbag.network.network import Network
 from lbag.pcep import codec
 from lbag.pcep.codec import ErrorCode, Message, PCErr
 from lbag.pcep.lsps import names
-from lbag.pcep.lsps.ledger import Ledger, NotBooked, Signaled
+from lbag.pcep.lsps.displaced import Displaced
+from lbag.pcep.lsps.ledger import Ledger
 from lbag.pcep.lsps.placing import Claim
+from lbag.pcep.lsps.synchronization import NotBooked, Signaled, Synchronization
 from lbag.pcep.paths.bandwidth import units_of
-from lbag.pcep.paths.explicit_routes import read_route
+from lbag.pcep.paths.explicit_routes import check_recorded, read_route
 from lbag.pcep.peer_log import log_about
 
 MOST_LSPS = 100_000
@@ -45,9 +48,15 @@ class Reports:
         self._peer, self._defaults = peer, defaults
         self.synchronized = False
         self._names: dict[int, str] = {}  # By PLSP-ID, which lasts for one session.
+        # Those of LSPs with no path left, which may come up again without saying their name.
+        self._former_names: OrderedDict[int, str] = OrderedDict()
+        self._displaced = Displaced()
         # Kept as bytes, since that is what bounds the memory that they take.
         self._gathered: dict[str, dict[int | None, bytes]] = {}
         self._gathered_bytes = 0
+
+    def ledger(self, engine: JournaledEngine, now: float) -> Ledger:
+        return Ledger(engine, self._peer, self._defaults, self._displaced, now)
 
     def name_of(self, lsp: codec.Lsp) -> str | None:
         named = lsp.tlv(codec.SymbolicName)
@@ -85,7 +94,7 @@ class Reports:
             return [_error(ErrorCode.LSP_IDENTIFIERS_MISSING, report), _CLOSE]
         if not lsp.plsp_id:
             return [_error(ErrorCode.REPORT_NOT_PROCESSED, report)]
-        name = self.name_of(lsp) or ""
+        name = self.name_of(lsp) or self._former_names.get(lsp.plsp_id, "")
         if not (name or lsp.remove):
             return [_error(ErrorCode.SYMBOLIC_NAME_MISSING, report)]
         is_of_all = lsp.remove and not any(identifiers.pack())
@@ -96,10 +105,14 @@ class Reports:
         is_on_record = (
             name in self._gathered or names.main_id(self._peer, name) in engine.connections
         )
-        if lsp.remove and not is_on_record:
-            self._names.pop(lsp.plsp_id, None)
-        else:
+        self._names.pop(lsp.plsp_id, None)
+        self._former_names.pop(lsp.plsp_id, None)
+        if is_on_record or not lsp.remove:
             self._names[lsp.plsp_id] = name
+        elif checked.lsp_id is not None:
+            self._former_names[lsp.plsp_id] = name
+            if len(self._former_names) > MOST_LSPS:
+                self._former_names.popitem(last=False)
 
     def _gather(self, checked: _Checked) -> None:
         paths = self._gathered.setdefault(checked.name, {})
@@ -127,7 +140,7 @@ class Reports:
                         reported.append(_signaled(engine, _Checked(name, lsp_id, lsp, report)))
                     except DoesNotFit as error:
                         raise NotBooked(name, str(error)) from None
-            ledger.synchronize(reported)
+            Synchronization(ledger, reported).apply()
 
         try:
             self._change(engine, now, synchronize)
@@ -143,10 +156,10 @@ class Reports:
         self, engine: JournaledEngine, now: float, change: Callable[[Ledger], None]
     ) -> DoesNotFit | None:
         """All of it, or else nothing and the reason."""
-        revision = engine.revision
+        ledger, revision = self.ledger(engine, now), engine.revision
         try:
-            with engine.atomic():
-                change(Ledger(engine, self._peer, self._defaults, now))
+            with ledger.transaction():
+                change(ledger)
         except DoesNotFit as fault:
             return fault
         if engine.revision > revision:
@@ -174,20 +187,18 @@ def _signaled(engine: JournaledEngine, checked: _Checked) -> Signaled:
 def _claim(network: Network, report: codec.Report) -> Claim:
     ero = report.first(codec.ExplicitRoute) or codec.ExplicitRoute()
     route = read_route(network, ero)
-    if (rro := report.first(codec.ReportedRoute)) and not _labels(rro) <= _labels(ero):
-        raise DoesNotFit("its RRO has other labels than its ERO")
+    if rro := report.first(codec.ReportedRoute):
+        check_recorded(network, route, ero, rro)
     # What is signaled counts for more than what is intended.
     bandwidth = report.first(codec.ExistingBandwidth) or report.first(codec.Bandwidth)
     try:
         units = units_of(bandwidth.bytes_per_second, network) if bandwidth else None
     except ValueError as error:
         raise DoesNotFit(str(error)) from None
-    layers = report.first(codec.InterLayer)
-    return Claim(route, units, layers.inter_layer if layers else None)
-
-
-def _labels(route: codec.ExplicitRoute | codec.ReportedRoute) -> set[codec.Label]:
-    return {item.label for item in route.subobjects if isinstance(item, codec.LabelSubobject)}
+    if layers := report.first(codec.InterLayer):
+        # RFC 8282, section 3.1: with M and T clear, I means nothing.
+        return Claim(route, units, layers.inter_layer and (layers.multi_layer or layers.triggered))
+    return Claim(route, units)
 
 
 def _error(code: ErrorCode, report: codec.Report) -> PCErr:

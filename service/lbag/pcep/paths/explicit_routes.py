@@ -20,7 +20,9 @@ from lbag.pcep.codec import (
     Ipv4Prefix,
     Label,
     LabelSubobject,
+    ReportedRoute,
     Subobject,
+    UnknownLabel,
     UnnumberedInterface,
 )
 from lbag.pcep.paths.route import Channel, Leg, Route
@@ -94,6 +96,31 @@ def read_route(network: Network, ero: ExplicitRoute) -> Route:
     return Route(tuple(legs), tuple(reversed(upstream)))
 
 
+def check_recorded(network: Network, route: Route, ero: ExplicitRoute, rro: ReportedRoute) -> None:
+    """Raises `DoesNotFit` if the LSP is not where its ERO says. An RRO may name either end."""
+    addresses, bundles = network.addresses, [c.bundle for leg in route.legs for c in leg]
+    links = {None, *(bundle.link for bundle in bundles)}  # None is what we know nothing of.
+    nodes = {None, bundles[0].source, *(bundle.target for bundle in bundles)}
+    for hop in rro.subobjects:
+        match hop:
+            case UnnumberedInterface(at, id) if addresses.link_at(at, id) not in links:
+                raise DoesNotFit("its RRO has other links than its ERO")
+            case Ipv4Prefix(address) if addresses.node_at(address) not in nodes:
+                raise DoesNotFit("its RRO has other nodes than its ERO")
+    if not _frequencies_in(rro.subobjects) <= _frequencies_in(ero.subobjects):
+        raise DoesNotFit("its RRO has other labels than its ERO")
+
+
+def _frequencies_in(subobjects: Sequence[Subobject]) -> set[tuple[float, int] | bytes]:
+    """Not the labels, whose identifiers each node chooses (RFC 6205, section 3.2)."""
+    return {
+        label.data
+        if isinstance(label, UnknownLabel)
+        else (label.center_ghz, label.m if isinstance(label, FlexGridLabel) else 0)
+        for label in (item.label for item in subobjects if isinstance(item, LabelSubobject))
+    }
+
+
 def _with_their_labels(
     subobjects: Sequence[Subobject],
 ) -> Iterator[tuple[Subobject, list[LabelSubobject]]]:
@@ -126,7 +153,7 @@ def _channel(network: Network, bundle: Bundle, label: Label) -> Channel:
         channel = Channel(bundle, wavelength, label.m + mid_slot, bool(mid_slot))
     elif grid.kind == "fixed" and isinstance(label, FixedGridLabel):
         steps, off = divmod(label.center_ghz - first_ghz, grid.spacing_ghz)
-        if off or label.spacing_ghz != grid.spacing_ghz:
+        if off:  # Its own spacing only serves to give the frequency (RFC 6205, section 3.1).
             raise DoesNotFit(f"{on} is not of the {grid.spacing_ghz:g} GHz grid")
         channel = Channel(bundle, int(steps), 1)
     else:

@@ -1,6 +1,7 @@
 """What one request of a PCReq asks, in the network's own names."""
 
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from math import inf, isnan
 
 from lbag.network.network import Network
@@ -114,6 +115,8 @@ def _take_in(
             is_honored = not inter_layer or multi_layer == triggered
         case codec.Metric():
             is_honored = _take_metric(question, item, network)
+            if item.type == MetricType.PATH_DELAY and not is_honored:
+                return ErrorCode.UNSUPPORTED_PERFORMANCE_CONSTRAINT
         case codec.ExcludeRoute():
             is_honored = _take_exclusions(question, item, network)
         case codec.IncludeRoute():
@@ -177,5 +180,5 @@ def _take_included(question: Question, iro: codec.IncludeRoute, network: Network
         return False
     nodes = [network.addresses.node_at(host.address) for host in hosts]
     question.hopeless |= not all(nodes)
-    question.included = [node.id for node in nodes if node]
+    question.included = [node.id for node, _ in groupby(nodes) if node]
     return True
