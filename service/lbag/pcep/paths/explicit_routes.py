@@ -31,6 +31,8 @@ from lbag_client.wire.spectrum import SLOT_GHZ
 
 # Replies repeat the same few frozen values, and finding one is quicker than making it.
 _interface = lru_cache(maxsize=4096)(UnnumberedInterface)
+_label_subobject = lru_cache(maxsize=4096)(LabelSubobject)
+_flex_label = lru_cache(maxsize=4096)(FlexGridLabel)
 _lightpath_end = lru_cache(maxsize=4096)(Ipv4Prefix)
 
 
@@ -42,29 +44,23 @@ def explicit_route(network: Network, path: Path) -> ExplicitRoute:
         for hop in segment.hops:
             router_id = addresses.router_id(hop.bundle.source)
             subobjects.append(_interface(router_id, addresses.interface_of(hop.bundle)))
-            subobjects.append(_label(grid, hop, upstream=False))
+            subobjects.append(_label_subobject(_label(grid, hop)))
             if upstream:
-                subobjects.append(_label(grid, upstream.pop(), upstream=True))
+                subobjects.append(_label_subobject(_label(grid, upstream.pop()), upstream=True))
         subobjects.append(_lightpath_end(addresses.router_id(segment.hops[-1].bundle.target)))
     return ExplicitRoute(tuple(subobjects))
 
 
-def _label(grid: Grid, hop: Hop, *, upstream: bool) -> LabelSubobject:
+def _label(grid: Grid, hop: Hop) -> Label:
     place = hop.on_the_grid
     if grid.kind == "flex":
-        return _flex_label(place["n"], place["m"], upstream)
-    return _fixed_label(grid.spacing_ghz, place["frequency_thz"], upstream)
+        return _flex_label(place["n"], place["m"])
+    return _fixed_label(grid.spacing_ghz, place["frequency_thz"])
 
 
 @lru_cache(maxsize=4096)
-def _flex_label(n: int, m: int, upstream: bool) -> LabelSubobject:
-    return LabelSubobject(FlexGridLabel(n, m), upstream)
-
-
-@lru_cache(maxsize=4096)
-def _fixed_label(spacing_ghz: float, frequency_thz: float, upstream: bool) -> LabelSubobject:
-    n = round((frequency_thz * 1000 - ANCHOR_GHZ) / spacing_ghz)
-    return LabelSubobject(FixedGridLabel(spacing_ghz, n), upstream)
+def _fixed_label(spacing_ghz: float, frequency_thz: float) -> FixedGridLabel:
+    return FixedGridLabel(spacing_ghz, round((frequency_thz * 1000 - ANCHOR_GHZ) / spacing_ghz))
 
 
 def read_route(network: Network, ero: ExplicitRoute) -> Route:
