@@ -11,12 +11,12 @@ import pytest
 
 from lbag import Equipment, load_network
 from lbag.pcep import codec
-from lbag.pcep.client import Pce
+from lbag.pcep.client import Pce, SessionLost
 from lbag.pcep.emulator import peering
 from lbag.pcep.emulator.controller import LspShares
 from lbag.pcep.emulator.run import run_over_pcep
 from lbag.pcep.lsps.ledger import Ledger
-from lbag.pcep.paths import explicit_routes
+from lbag.pcep.paths import replies
 from lbag_client import AsyncClient, Client
 from lbag_client.emulator import Signaling, run_emulator
 from lbag_client.emulator.label_switches import Channel, LabelSwitches, Load
@@ -118,8 +118,28 @@ def test_it_moves_cranks_back_and_leaves_nothing(pce):
         assert client.stats().lightpaths == 0
 
 
+def answer_only_with(label, monkeypatch):
+    def relabeled(*arguments):
+        return codec.ExplicitRoute(
+            tuple(
+                codec.LabelSubobject(label) if isinstance(item, codec.LabelSubobject) else item
+                for item in explicit_route(*arguments).subobjects
+            )
+        )
+
+    explicit_route = replies.explicit_route
+    monkeypatch.setattr(replies, "explicit_route", relabeled)
+
+
+def test_it_gives_up_on_a_request_that_ends_every_session(pce, monkeypatch):
+    monkeypatch.setattr(replies, "explicit_route", None)
+
+    with pytest.raises(SessionLost, match="10 sessions in a row"):
+        emulate(pce, 1)
+
+
 def test_it_finds_a_wavelength_that_is_handed_out_twice(pce, monkeypatch):
-    monkeypatch.setattr(explicit_routes, "_label", lambda *_: codec.FixedGridLabel(100, 0))
+    answer_only_with(codec.FixedGridLabel(100, 0), monkeypatch)
     monkeypatch.setattr(Ledger, "book", lambda *_, **__: None)
 
     found = emulate(pce)
@@ -129,7 +149,7 @@ def test_it_finds_a_wavelength_that_is_handed_out_twice(pce, monkeypatch):
 
 
 def test_it_finds_a_label_that_is_not_of_the_grid(pce, monkeypatch):
-    monkeypatch.setattr(explicit_routes, "_label", lambda *_: codec.FixedGridLabel(50, 1))
+    answer_only_with(codec.FixedGridLabel(50, 1), monkeypatch)
 
     found = emulate(pce, 3)
 

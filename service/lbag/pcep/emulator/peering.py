@@ -19,6 +19,7 @@ from lbag_client.emulator.label_switches import LabelSwitches
 _ANSWER_SECONDS = 30
 _PATIENCE_SECONDS = 60
 _PAUSE_SECONDS = 0.2
+_MOST_SESSIONS_FOR_A_REQUEST = 10
 _SURELY_RESERVED_SECONDS = 25  # The service holds a path for 30.
 # A report has no acknowledgment, but a PCE takes messages in order, and this gets NO-PATH at once.
 _ANY_QUESTION = PathQuery(IPv4Address(0), IPv4Address(0))
@@ -60,7 +61,7 @@ class Peering:
 
     async def ask(self, query: PathQuery) -> codec.Response:
         """On whichever session answers it."""
-        while True:
+        for _ in range(_MOST_SESSIONS_FOR_A_REQUEST):
             async with self._changed:
                 await self._changed.wait_for(self._is_up)
             assert self._pcc
@@ -70,6 +71,9 @@ class Peering:
                 for path in reported:
                     path.is_booked = True
                 return response
+        raise SessionLost(
+            f"{_MOST_SESSIONS_FOR_A_REQUEST} sessions in a row ended before a request was answered"
+        )
 
     async def bring_up(self, lsp: Lsp, path: LspPath) -> bool:
         """False if the PCE has refused that LSP meanwhile."""
