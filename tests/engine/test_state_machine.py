@@ -81,7 +81,9 @@ ROOMY_RING = NetworkDocument.model_validate(
 def link_state(engine):
     network = engine._state.network
     nodes = [describe_node(network, node) for node in network.nodes]
-    return nodes, [describe_link(network, link) for link in network.links.values()]
+    links = [describe_link(network, link) for link in network.links.values()]
+    addresses = ("router_id", "source_interface_id", "target_interface_id")  # These outlast edits.
+    return [{k: v for k, v in view.items() if k not in addresses} for view in nodes + links]
 
 
 def pinned_lightpaths(state):
