@@ -89,8 +89,8 @@ async def replies_per_second(port: int, scripts: list[list[bytes]], seconds: flo
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=3)
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--rounds", type=int, default=25)
     options = parser.parse_args()
     with socket.create_server(("127.0.0.1", 0)) as spare:
         pcep_port = spare.getsockname()[1]

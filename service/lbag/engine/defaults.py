@@ -65,18 +65,21 @@ class Defaults:
         return algorithm_named(name, self.k if k is None else k, self.dpp if dpp is None else dpp)
 
     @cached_property
-    def _usual(self) -> tuple[Policy, Algorithm]:
+    def usual(self) -> tuple[Policy, Algorithm]:
         return self.policy_for(None, None), self.algorithm_for(None, None, None)
+
+    def assignment_on(self, network: models.NetworkDocument) -> Assignment:
+        return self.assignment or usual_assignment(network)
 
     def resolve(self, asked: Traffic, network: models.NetworkDocument) -> Request:
         given = asked.model_fields_set
         options = {name: getattr(asked, name) for name in given - _NOT_PASSED_ON}
         if _ROUTING_FIELDS.isdisjoint(given):
-            options["policy"], options["algorithm"] = self._usual
+            options["policy"], options["algorithm"] = self.usual
         else:
             options["policy"] = self.policy_for(asked.policy, asked.alpha)
             options["algorithm"] = self.algorithm_for(asked.algorithm, asked.k, asked.dpp)
-        options["assignment"] = asked.assignment or self.assignment or usual_assignment(network)
+        options["assignment"] = asked.assignment or self.assignment_on(network)
         if asked.constraints:
             constraints = Constraints(**dict(asked.constraints))
             options["constraints"] = None if constraints == UNCONSTRAINED else constraints

@@ -15,7 +15,7 @@ from lbag.pcep.lsps import names
 from lbag.pcep.lsps.reports import Reports
 from lbag.pcep.paths.question import Question
 from lbag.pcep.paths.replies import no_path_reply, path_reply
-from lbag.pcep.paths.search import as_over_rest, is_constrained, search
+from lbag.pcep.paths.search import is_constrained, request_for, search
 from lbag.pcep.paths.tasks import Task, tasks_in
 from lbag.routing.request import Request
 from lbag.runtime.service import Service
@@ -42,10 +42,7 @@ class Responder:
             if replies:
                 await asyncio.sleep(0)  # One message can hold thousands, and others must not wait.
             if isinstance(task, Task):
-                answers = await self._compute(task)
-                self.requests += len(answers)
-                self.no_paths += sum(bool(answer.first(codec.NoPath)) for answer in answers)
-                replies += answers
+                replies += await self._compute(task)
             else:
                 replies.append(task)
         return replies
@@ -69,15 +66,14 @@ class Responder:
         request, slow = None, False
         if not question.hopeless:
             network = sequencer.engine.state.network
-            asked = as_over_rest(question, network, task.diversity)
-            request = service.defaults.resolve(asked, network.document)
-            slow = is_constrained(question) or service.may_take_long(asked, sequencer)
-        if any(question.lsp for question in task.questions):
+            request = request_for(question, task.diversity, network, service.defaults)
+            slow = is_constrained(question) or service.may_take_long(request, sequencer)
+        if question.lsp or task.questions[-1].lsp:
             run = partial(self._reserve, task, request)
             return await sequencer.write_as_of_arrival(run, slow=slow, frees=True)
 
         def read(engine: JournaledEngine) -> list[codec.PCRep]:
-            return _replies(engine, task, self._search(engine, question, request)[1])
+            return self._replies(engine, task, self._search(engine, question, request)[1])
 
         return await sequencer.read(read, slow=slow)
 
@@ -111,7 +107,7 @@ class Responder:
         if has_freed:
             restoration.retry(engine.state)
         engine.postpone_new_deadlines(self._service.clock() - now)
-        return _replies(engine, task, paths)
+        return self._replies(engine, task, paths)
 
     def _holder(self, question: Question) -> tuple[str | None, list[str]]:
         """The name of its LSP if that is known, and the ids that its reservation may have."""
@@ -121,9 +117,9 @@ class Responder:
         ids = names.nameless_reservation_ids(self._peer, lsp.plsp_id, question.rp.request_id)
         return name, names.reservation_ids(self._peer, name) + ids if name else ids
 
-
-def _replies(engine: JournaledEngine, task: Task, paths: list[Path]) -> list[codec.PCRep]:
-    if not paths:
+    def _replies(self, engine: JournaledEngine, task: Task, paths: list[Path]) -> list[codec.PCRep]:
+        self.requests += len(task.questions)
+        if paths:
+            return list(map(partial(path_reply, engine.state.network), task.questions, paths))
+        self.no_paths += len(task.questions)
         return list(map(no_path_reply, task.questions))
-    network = engine.state.network
-    return [path_reply(network, q, path) for q, path in zip(task.questions, paths, strict=True)]

@@ -445,7 +445,7 @@ class Session:
     def _check_setup_types(self, message: Message, error: ErrorCode) -> bool:
         """RFC 8408, section 5."""
         for item in message.objects:
-            if isinstance(item, RequestParameters | Srp):
+            if isinstance(item, (RequestParameters, Srp)) and item.tlvs:
                 tlv = item.tlv(PathSetupType)
                 if tlv and tlv.setup_type != SetupType.RSVP_TE:
                     self.close(f"path setup type {tlv.setup_type} is not RSVP-TE", error)

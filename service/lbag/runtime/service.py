@@ -9,7 +9,7 @@ from typing import Protocol
 from lbag.engine.defaults import Defaults
 from lbag.engine.state import State
 from lbag.grooming.searches import Exact
-from lbag.routing.request import is_plain
+from lbag.routing.request import Request, is_plain
 from lbag.runtime.metrics import Metrics
 from lbag.runtime.recent_events import DEFAULT_MOST_EVENTS, MOST_BYTES, RecentEvents
 from lbag.runtime.sequencer import NotActive, Sequencer
@@ -66,10 +66,11 @@ class Service:
             self.defaults.own_code,
         )
 
-    def may_take_long(self, asked: Traffic, sequencer: Sequencer) -> bool:
+    def may_take_long(self, asked: Traffic | Request, sequencer: Sequencer) -> bool:
+        algorithm = asked.algorithm.name if type(asked) is Request else asked.algorithm
         network = sequencer.engine.state.network
         return (
-            (asked.algorithm or self.defaults.algorithm) != Exact.name
+            (algorithm or self.defaults.algorithm) != Exact.name
             or not is_plain(asked, network)
             or not isinstance(self.defaults.policy, str)  # The user's own code may be slow.
             or callable(self.defaults.assignment)

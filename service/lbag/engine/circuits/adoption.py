@@ -9,7 +9,7 @@ from lbag.engine.circuits.remarks import Remarks
 from lbag.engine.circuits.rows import Row, RowReader
 from lbag.engine.circuits.spectrum import Centers, Leg, Occupancy
 from lbag.engine.connection import Connection
-from lbag.engine.defaults import Defaults, usual_assignment
+from lbag.engine.defaults import Defaults
 from lbag.engine.engine import trial
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.recovery import restoration
@@ -51,7 +51,7 @@ class _Adoption:
         self._placer = Placer(state, self._occupancy, self.faults, self._warnings)
         self._policy = defaults.policy_for(None, None)
         self._algorithm = defaults.algorithm_for(None, None, None)
-        self._assignment = defaults.assignment or usual_assignment(state.network.document)
+        self._assignment = defaults.assignment_on(state.network.document)
         self.created: list[str] = []
         self._replaced: list[str] = []
         self._unchanged: list[str] = []

@@ -91,7 +91,7 @@ def _runs(
 def _begins_request(item: Object, run: list[Object]) -> bool:
     if isinstance(item, EndPoints):
         return isinstance(run[0], Svec)  # No SVEC has END-POINTS, so the RP before it is missing.
-    return isinstance(item, RequestParameters | Svec)
+    return isinstance(item, (RequestParameters, Svec))
 
 
 def _begins_report(item: Object, run: list[Object]) -> bool:

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable
 from enum import IntEnum
+from functools import lru_cache
 
 from lbag.pcep.codec import objects
 from lbag.pcep.codec.errors import ErrorCode, MalformedMessage
@@ -82,6 +83,11 @@ _CODE_POINTS: dict[type[Object], tuple[int, int]] = {
 _READERS: dict[tuple[int, int], Callable[..., Object]] = {
     code_point: kind.unpack for kind, code_point in _CODE_POINTS.items()
 }
+# Peers send the same few of these again and again, and an object never changes.
+_OFTEN_REPEATED = frozenset(
+    (ObjectClass.END_POINTS, ObjectClass.BANDWIDTH, ObjectClass.METRIC, ObjectClass.INTER_LAYER)
+)
+_SHORT = 12
 _RECOGNIZED_CLASSES = frozenset(ObjectClass)
 _SUPPORTED_CLASSES = frozenset(object_class for object_class, _ in _READERS)
 _UNSUPPORTED_TYPES = {
@@ -128,20 +134,25 @@ def unpack_objects(data: bytes, at: int) -> tuple[Object, ...]:
         object_class, flags, length = _HEADER.unpack_from(data, at)
         if length < _HEADER.size or length % 4 or at + length > len(data):
             raise MalformedMessage(f"object {object_class} cannot be {length} bytes long")
-        body = data[at + _HEADER.size : at + length]
-        must_process, ignored = bool(flags & _MUST_PROCESS), bool(flags & _IGNORED)
-        read = _READERS.get((object_class, flags >> 4))
-        try:
-            item = (
-                read(body, must_process=must_process, ignored=ignored)
-                if read
-                else UnknownObject(
-                    object_class, flags >> 4, body, must_process=must_process, ignored=ignored
-                )
-            )
-        except struct.error:
-            name = ObjectClass(object_class).name
-            raise MalformedMessage(f"{name}, or a part of it, has the wrong length") from None
-        items.append(item)
+        read = (
+            _remembered if object_class in _OFTEN_REPEATED and length <= _SHORT else _unpack_object
+        )
+        items.append(read(object_class, flags, data[at + _HEADER.size : at + length]))
         at += length
     return tuple(items)
+
+
+def _unpack_object(object_class: int, flags: int, body: bytes) -> Object:
+    must_process, ignored = bool(flags & _MUST_PROCESS), bool(flags & _IGNORED)
+    if (read := _READERS.get((object_class, flags >> 4))) is None:
+        return UnknownObject(
+            object_class, flags >> 4, body, must_process=must_process, ignored=ignored
+        )
+    try:
+        return read(body, must_process=must_process, ignored=ignored)
+    except struct.error:
+        name = ObjectClass(object_class).name
+        raise MalformedMessage(f"{name}, or a part of it, has the wrong length") from None
+
+
+_remembered = lru_cache(maxsize=4096)(_unpack_object)

@@ -8,7 +8,7 @@ from functools import cached_property
 from logging import INFO
 
 from lbag.engine.connection import Connection
-from lbag.engine.defaults import Defaults, usual_assignment
+from lbag.engine.defaults import Defaults
 from lbag.engine.journaled import JournaledEngine
 from lbag.engine.recovery.rerouting import rerouting
 from lbag.grooming.path import Path
@@ -226,7 +226,7 @@ class Ledger:
             "",
             1,
             policy=LPH() if network.unmeasured and isinstance(policy, SP) else policy,
-            assignment=defaults.assignment or usual_assignment(network.document),
+            assignment=defaults.assignment_on(network.document),
             labels=names.labels_for(self._peer, name, lsp_ids),
             pinned=True,
         )

@@ -5,12 +5,10 @@ if it is two-way the upstream label (RFC 3473, section 5.1.1). A node's address 
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 from lbag.grooming.path import Path
 from lbag.network.admission import DoesNotFit
-from lbag.network.equipment import Bundle
-from lbag.network.lightpath import Hop
+from lbag.network.equipment import Bundle, Node
 from lbag.network.network import Network
 from lbag.pcep.codec import (
     ANCHOR_GHZ,
@@ -25,42 +23,46 @@ from lbag.pcep.codec import (
     UnknownLabel,
     UnnumberedInterface,
 )
+from lbag.pcep.paths.memo import for_each_network
 from lbag.pcep.paths.route import Channel, Leg, Route
 from lbag_client.models import Grid
 from lbag_client.wire.spectrum import SLOT_GHZ
 
-# Replies repeat the same few frozen values, and finding one is quicker than making it.
-_interface = lru_cache(maxsize=4096)(UnnumberedInterface)
-_label_subobject = lru_cache(maxsize=4096)(LabelSubobject)
-_flex_label = lru_cache(maxsize=4096)(FlexGridLabel)
-_lightpath_end = lru_cache(maxsize=4096)(Ipv4Prefix)
-
 
 def explicit_route(network: Network, path: Path) -> ExplicitRoute:
-    addresses, grid, back = network.addresses, _grid_of(network), path.reverse
+    interface, label, address = _interface(network), _label(network), _address(network)
+    back = path.reverse
     upstream = [hop for segment in back.segments for hop in segment.hops] if back else []
     subobjects: list[Subobject] = []
     for segment in path.segments:
+        width = segment.mode.width
         for hop in segment.hops:
-            router_id = addresses.router_id(hop.bundle.source)
-            subobjects.append(_interface(router_id, addresses.interface_of(hop.bundle)))
-            subobjects.append(_label_subobject(_label(grid, hop)))
+            subobjects += interface(hop.bundle), label(hop.wavelength, hop.width, width, False)
             if upstream:
-                subobjects.append(_label_subobject(_label(grid, upstream.pop()), upstream=True))
-        subobjects.append(_lightpath_end(addresses.router_id(segment.hops[-1].bundle.target)))
+                other = upstream.pop()
+                subobjects.append(label(other.wavelength, other.width, other.m or 1, True))
+        subobjects.append(address(segment.hops[-1].bundle.target))
     return ExplicitRoute(tuple(subobjects))
 
 
-def _label(grid: Grid, hop: Hop) -> Label:
-    place = hop.on_the_grid
+@for_each_network
+def _interface(network: Network, bundle: Bundle) -> UnnumberedInterface:
+    addresses = network.addresses
+    return UnnumberedInterface(addresses.router_id(bundle.source), addresses.interface_of(bundle))
+
+
+@for_each_network
+def _address(network: Network, node: Node) -> Ipv4Prefix:
+    return Ipv4Prefix(network.addresses.router_id(node))
+
+
+@for_each_network
+def _label(network: Network, wavelength: int, slots: int, m: int, upstream: bool) -> LabelSubobject:
+    grid, place = _grid_of(network), network.grid[wavelength, slots]
     if grid.kind == "flex":
-        return _flex_label(place["n"], place["m"])
-    return _fixed_label(grid.spacing_ghz, place["frequency_thz"])
-
-
-@lru_cache(maxsize=4096)
-def _fixed_label(spacing_ghz: float, frequency_thz: float) -> FixedGridLabel:
-    return FixedGridLabel(spacing_ghz, round((frequency_thz * 1000 - ANCHOR_GHZ) / spacing_ghz))
+        return LabelSubobject(FlexGridLabel(place["n"], m), upstream)
+    n = round((place["frequency_thz"] * 1000 - ANCHOR_GHZ) / grid.spacing_ghz)
+    return LabelSubobject(FixedGridLabel(grid.spacing_ghz, n), upstream)
 
 
 def read_route(network: Network, ero: ExplicitRoute) -> Route:

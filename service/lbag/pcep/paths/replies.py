@@ -7,14 +7,19 @@ from lbag.pcep.paths.explicit_routes import explicit_route
 from lbag.pcep.paths.question import Question, measure_of
 from lbag.pcep.paths.search import measure
 
+_GROOMED = codec.InterLayer(True, True)
+# T says that a lightpath must be signaled first (RFC 8282, section 3.1).
+_GROOMED_AND_TRIGGERED = codec.InterLayer(True, True, triggered=True)
+
 
 def path_reply(network: Network, question: Question, path: Path) -> codec.PCRep:
     attributes: list[codec.Object] = [
         codec.Metric(kind, measure(path, measure_of(kind) or "", network))
         for kind in question.metrics_to_tell
     ]
-    if question.grooming:  # T says that a lightpath must be signaled first (RFC 8282, section 3.1).
-        attributes.append(codec.InterLayer(True, True, any(s.new for s in path.both_ways)))
+    if question.grooming:
+        lights_one = any(segment.new for segment in path.both_ways)
+        attributes.append(_GROOMED_AND_TRIGGERED if lights_one else _GROOMED)
     return _reply(question, explicit_route(network, path), *attributes)
 
 
@@ -25,14 +30,12 @@ def no_path_reply(question: Question) -> codec.PCRep:
 def _reply(question: Question, *objects: codec.Object) -> codec.PCRep:
     """Its RP says that the path is strict, and that priorities count for nothing."""
     rp, lsp = question.rp, question.lsp
-    setup = rp.tlv(codec.PathSetupType)
-    head: list[codec.Object] = [
-        codec.RequestParameters(
+    if rp.loose or rp.priority or rp.other_flags or rp.tlvs or rp.ignored:
+        setup = rp.tlv(codec.PathSetupType)
+        rp = codec.RequestParameters(
             rp.request_id, rp.bidirectional, rp.reoptimization, tlvs=(setup,) if setup else ()
         )
-    ]
-    if lsp:
-        head.append(codec.Lsp(lsp.plsp_id))
+    head = (rp, codec.Lsp(lsp.plsp_id)) if lsp else (rp,)
     if question.ignored:
         reply = codec.PCRep((*head, *objects, *question.ignored))
         try:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
 
+from lbag.engine.defaults import Defaults, policy_named
 from lbag.engine.engine import Engine
 from lbag.errors import Blocked
 from lbag.grooming.path import Path
@@ -15,7 +16,7 @@ from lbag.pcep.paths.question import Question
 from lbag.routing.constraints import MS_PER_KM, UNCONSTRAINED, Constraints
 from lbag.routing.request import Request
 from lbag.routing.risks import Risk
-from lbag_client.models import Diversity, PathRequest
+from lbag_client.models import Diversity
 
 # A 32-bit float may be a little less than the bound that it stands for.
 _WITH_ITS_ROUNDING = 1 + 2**-23
@@ -29,13 +30,18 @@ class _FewestHops(LPH, static=True):
         return 0
 
 
-def as_over_rest(question: Question, network: Network, diversity: Diversity | None) -> PathRequest:
+def request_for(
+    question: Question, diversity: Diversity | None, network: Network, defaults: Defaults
+) -> Request:
     """Without its constraints. With no bandwidth, it is for a whole wavelength."""
-    return PathRequest(
-        source=question.source,
-        destination=question.destination,
-        bandwidth=question.bandwidth or network.capacity,
-        policy=question.policy,
+    policy, algorithm = defaults.usual
+    return Request(
+        question.source,
+        question.destination,
+        question.bandwidth or network.capacity,
+        policy=policy_named(question.policy) if question.policy else policy,
+        algorithm=algorithm,
+        assignment=defaults.assignment_on(network.document),
         protection="dedicated" if diversity else "none",
         diversity=diversity or "link",
         bidirectional=question.bidirectional,

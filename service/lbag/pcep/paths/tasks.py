@@ -19,17 +19,19 @@ class Task(NamedTuple):
 def tasks_in(network: Network, message: codec.PCReq, stateful: bool) -> Iterator[Task | PCErr]:
     """Every request is in one task, or is named by one error."""
     sets, requests = codec.group_requests(message)
-
-    def read(request: codec.Request) -> Question | PCErr:
-        try:
-            return read_question(network, request, stateful)
-        except Refused as refused:
-            return PCErr.of(refused.code, request.rp)
-
     if sets:
-        yield from _with_sets(network, sets, list(map(read, requests)))
-    else:
-        yield from (Task([q]) if isinstance(q, Question) else q for q in map(read, requests))
+        yield from _with_sets(network, sets, [_read(network, r, stateful) for r in requests])
+        return
+    for request in requests:
+        read = _read(network, request, stateful)
+        yield Task([read]) if isinstance(read, Question) else read
+
+
+def _read(network: Network, request: codec.Request, stateful: bool) -> Question | PCErr:
+    try:
+        return read_question(network, request, stateful)
+    except Refused as refused:
+        return PCErr.of(refused.code, request.rp)
 
 
 def _with_sets(
