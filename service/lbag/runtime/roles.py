@@ -42,6 +42,11 @@ def open_sequencer(
             state.network.document.name,
         )
     document = state.network.document
+    if service.pcep and document.grid is None:
+        log.warning(
+            "PCEP peers are turned away until the stored network has a grid; "
+            "give it one with `lbag network apply NETWORK --grid 100ghz`"
+        )
     log.info(
         "Serving %s (%d nodes, %d links, %d connections) from %s",
         *(
@@ -56,19 +61,17 @@ def open_sequencer(
 
 
 def check_grid(stored: State | None, network: NetworkDocument | None) -> None:
-    """That the network which `open_sequencer` would serve has the grid that PCEP's labels need."""
-    if stored is None:
-        document = network or load_network(_DEFAULT_NETWORK)
-        which, advice = "network", "add --grid 100ghz, 50ghz or flex"
-    else:
-        document, which = stored.network.document, "stored network"
-        advice = (
-            "use --grid with another --db, or serve this one without PCEP "
-            "and give it a grid with `lbag network apply NETWORK --grid 100ghz`"
-        )
-    if document.grid is None:
-        fault = f"PCEP's labels need a grid, and the {which} {document.name!r} has none"
-        raise InvalidInput("--pcep-port", f"{fault}; {advice}")
+    """That there is a grid for PCEP's labels, in the stored network or else in the given one.
+
+    If only the given one has it, the stored circuits are served, and wait for `lbag network apply`.
+    """
+    if (network and network.grid) or (stored and stored.network.document.grid):
+        return
+    document = stored.network.document if stored else network or load_network(_DEFAULT_NETWORK)
+    fault = f"the {'stored ' if stored else ''}network {document.name!r} has none"
+    raise InvalidInput(
+        "--pcep-port", f"PCEP's labels need a grid, and {fault}; add --grid 100ghz, 50ghz or flex"
+    )
 
 
 @asynccontextmanager

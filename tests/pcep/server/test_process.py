@@ -9,6 +9,7 @@ import trustme
 
 from lbag.pcep import codec
 from lbag_client import Client
+from lbag_client.models import Grid
 from tests.support.pcep import END_OF_SYNC, Peer, gist, path_request, pcep_port, report
 from tests.support.servers import is_ready, server_process, serving, wait_until
 from tests.support.stores import fill
@@ -54,8 +55,23 @@ def test_a_stored_network_without_a_grid_is_refused(refusal, tmp_path):
     with serving(tmp_path / "old.db"):
         pass
 
-    said = refusal("--pcep-port", 0, "--grid", "flex", "--db", "old.db")
+    said = refusal("--pcep-port", 0, "--db", "old.db")
     assert "the stored network 'nsf' has none" in said
+
+
+def test_with_a_grid_given_its_circuits_are_served_and_peers_wait_for_the_grid(db):
+    with (
+        server_process("--db", fill(db), "--grid", "100ghz", "--pcep-port", 0) as process,
+        Client(process.url) as client,
+    ):
+        assert "PCEP peers are turned away" in process.greeting
+        client.replace_network(network := client.network())
+        client.replace_network(network.model_copy(update={"grid": Grid()}))
+
+        with Peer(pcep_port(process)) as peer:
+            peer.open()
+            assert peer.ask(path_request(1)).first(codec.ExplicitRoute)
+        assert client.stats().connections == 100
 
 
 def test_the_same_on_postgres(refusal, postgres):

@@ -41,7 +41,7 @@ async def replace_network(request: Request, body: NetworkDocument) -> Response:
     """Replace the network document. Live connections keep their links, fibers and wavelengths."""
     service = service_of(request)
     sequencer = service.sequencer
-    if service.pcep and body.grid is None:
+    if service.pcep and body.grid is None and sequencer.engine.state.network.document.grid:
         raise InvalidInput("grid", "PCEP is on, and its labels need a grid; see --grid")
     failing = await sequencer.write(lambda engine: engine.replace_network(body), slow=True)
     return encoded_reply(await exports.network(body), {BELOW_MARGIN: str(len(failing))})
