@@ -105,6 +105,7 @@ class Lightpath:
 
     __slots__ = (
         "_hops_back",
+        "_link_ids",
         "below_margin",
         "beyond_reach",
         "boarded_at",
@@ -138,6 +139,7 @@ class Lightpath:
         self.head = hops[-1].bundle.target.index
         self.ends = self.tail ^ self.head  # So `ends ^ node` is the end other than that node.
         self._hops_back: tuple[Hop, ...] = ()
+        self._link_ids: tuple[str, ...] = ()
         self.mode = mode
         self.capacity = self.free = mode.capacity
         self.grooming = grooming  # False if it belongs to one connection alone.
@@ -163,6 +165,13 @@ class Lightpath:
     @property
     def destination(self) -> str:
         return self.hops[-1].target
+
+    @property
+    def link_ids(self) -> tuple[str, ...]:
+        """Each once."""
+        if not self._link_ids:
+            self._link_ids = tuple({hop.bundle.link.id: None for hop in self.hops})
+        return self._link_ids
 
     @property
     def down(self) -> bool:

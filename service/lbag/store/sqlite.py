@@ -37,6 +37,8 @@ class Sqlite(Backend):
             raw.execute("PRAGMA locking_mode = EXCLUSIVE")
             raw.execute("PRAGMA synchronous = FULL")
             raw.execute("PRAGMA fullfsync = ON")  # On macOS, plain fsync stops short of the disk.
+            # Some builds overwrite what is deleted, which writes each old event a second time.
+            raw.execute("PRAGMA secure_delete = FAST")
             (verdict,) = raw.execute("PRAGMA quick_check(1)").fetchone()
             if verdict != "ok":
                 raise damaged(self.name, verdict.splitlines()[-1])

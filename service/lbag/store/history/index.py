@@ -28,7 +28,8 @@ _LAST_KEY = 2**63 - 1
 _KEY_OF_CONNECTIONS = 0
 _NEXT_ROWS_IN_A_STEP = 6
 _EVENTS_IN_A_STEP = 32
-_BLOCKS_IN_A_SWEEP = 2
+_BLOCKS_BETWEEN_SWEEPS = 4
+_BLOCKS_IN_A_SWEEP = 2 * _BLOCKS_BETWEEN_SWEEPS
 
 _key, _block = event_index.c.key, event_index.c.block
 _ROWS = select(_block, event_index.c.revisions).where(_key == bindparam("key"))
@@ -153,7 +154,8 @@ class Index:
         full = [number for number in self._unwritten if number < filling]
         for number in full:
             self._tables.insert(event_index, sorted(self._unwritten[number].rows(), key=tuple))
-            self._sweep(range(kept.start // BLOCK, filling))
+            if number % _BLOCKS_BETWEEN_SWEEPS == 0:
+                self._sweep(range(kept.start // BLOCK, filling))
         if full:
             self._db.execute(counters.update().values(indexed_blocks=filling))
         return full

@@ -19,7 +19,7 @@ _NO_TIME = 0  # Of the events that release 0.1.0 stored.
 _RUN_BYTES = 16 << 10
 _READ_BYTES = 128 << 10
 _READ_EVENTS = 128
-_PRUNE_EVERY_BYTES = 4 << 20
+_PRUNE_EVERY_BYTES = 8 << 20
 _PRUNE_EVERY_US = 3_600 * 10**6
 _PRUNE_BACKLOG_EVENTS = 2_000  # At a time, beyond as many as were added, so that no commit is long.
 

@@ -1,6 +1,6 @@
 """What an event is about, for the filters of the history."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -21,7 +21,7 @@ from lbag.engine.records.views import View
 from lbag.grooming.path import Path, Segment
 from lbag.network.lightpath import Lightpath
 
-Subjects: TypeAlias = tuple[str | None, list[str], list[str]]
+Subjects: TypeAlias = tuple[str | None, Sequence[str], Sequence[str]]
 """The actor, the connections, and the links that it names or on which it changes something."""
 
 _PATHS = "path", "backup", "pending_path"
@@ -36,10 +36,12 @@ _OF_ONE_CONNECTION = Connected, Released, Confirmed
 
 
 def subjects_of(change: Change, event: View) -> Subjects:
-    if isinstance(change, _OF_ONE_CONNECTION):  # Nearly every event, so it makes no calls.
-        connection = change.connection
-        links = {hop.bundle.link.id for segment in connection.segments for hop in segment.hops}
-        return event["actor"], [connection.id], [*links]
+    if isinstance(change, _OF_ONE_CONNECTION):  # Nearly every event, so it must be quick.
+        segments = change.connection.segments
+        if len(segments) == 1 and (lightpath := segments[0].lightpath):
+            return event["actor"], (change.connection.id,), lightpath.link_ids
+        links = {hop.bundle.link.id for segment in segments for hop in segment.hops}
+        return event["actor"], (change.connection.id,), [*links]
     links = _links_named(event)
     if isinstance(change, Rerouted):
         links |= _links_under(_rerouted_segments(change))
