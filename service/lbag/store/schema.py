@@ -11,9 +11,8 @@ network = Table(
     "network",
     metadata,
     Column("document", Text, nullable=False),
-    Column(
-        "addresses", Text, nullable=False, server_default=""
-    ),  # Empty if the document implies them.
+    # Empty if the document implies them.
+    Column("addresses", Text, nullable=False, server_default=""),
 )
 
 counters = Table(

@@ -91,7 +91,7 @@ class TablesInPieces(Tables):
     def _insert_in_pieces(self, table: Table, row: Row) -> None:
         expressions, values, sent = [], [], 0
         for value in row:
-            if isinstance(value, str):
+            if value and isinstance(value, str):  # No pieces would be joined as NULL.
                 first = sent + 1
                 for sent, piece in enumerate(_pieces(value), first):
                     self._execute(_SEND_A_PIECE, (sent, piece))
