@@ -25,6 +25,8 @@ UNUSUAL = {
     "bidirectional": {"bidirectional": True},
     "restoration_priority": {"restoration_priority": 0},
     "grooming": {"grooming": False},
+    "labels": {"labels": {"customer": "Library"}},
+    "pinned": {"pinned": True},
 }
 
 
