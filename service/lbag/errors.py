@@ -55,8 +55,7 @@ class UnknownNode(InvalidInput):
     code = "unknown_node"
 
     def __init__(self, field: str, name: str, suggestions: list[str]) -> None:
-        hint = f"; did you mean {' or '.join(map(repr, suggestions))}?" if suggestions else ""
-        super().__init__(field, f"there is no node {name!r}{hint}")
+        super().__init__(field, f"there is no node {name!r}{did_you_mean(suggestions)}")
         self.suggestions = suggestions
 
     def facts(self) -> dict[str, Any]:
@@ -201,6 +200,11 @@ def listed(ids: Sequence[str]) -> str:
     """Some ids for a message, cut short if there are many."""
     shown = ", ".join(map(repr, ids[:_MOST_LISTED]))
     return shown if len(ids) <= _MOST_LISTED else f"{shown} and {len(ids) - _MOST_LISTED} more"
+
+
+def did_you_mean(names: Sequence[str]) -> str:
+    """The end of a message about an unknown name. It is empty if no name is near."""
+    return f"; did you mean {' or '.join(map(repr, names))}?" if names else ""
 
 
 def _field_and_message(error: ErrorDetails) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from lbag_client.wire.quality import Decibels, Penalties
 
 MAX_WAVELENGTHS = 1_024
 GRID_ANCHOR_GHZ = 193_100
+ITU_ZERO_GHZ = 190_000  # C34 is 3.4 THz above it, and H34 is 50 GHz above that.
 SLOT_GHZ = 12.5
 _GRID_SPACINGS_GHZ = (100, 50, 25, SLOT_GHZ)
 

@@ -15,10 +15,9 @@ from lbag.errors import InvalidInput
 from lbag_client import Client
 from lbag_client.models import Grid, Hop, NetworkDocument
 from lbag_client.wire.replies import NetworkOutline
-from lbag_client.wire.spectrum import MAX_WAVELENGTHS
+from lbag_client.wire.spectrum import ITU_ZERO_GHZ, MAX_WAVELENGTHS
 
 _OC3_GBPS = NetworkDocument.model_fields["unit_gbps"].default
-_CHANNEL_0_GHZ = 190_000  # C34 is 3.4 THz above it, and H34 is 50 GHz above that.
 _PLACE = r"[CH][0-9]{1,2}|[0-9]{1,9}(?:\.[0-9]+)?"
 _RANGE = re.compile(rf"({_PLACE})(?: ?- ?({_PLACE}))? ?(THZ)?")
 
@@ -150,11 +149,11 @@ class Notation:
         """Whether every channel has an ITU number, from C00 to H99."""
         if self.grid is None or self.grid.spacing_ghz < 50:
             return False
-        return self._ghz(0) >= _CHANNEL_0_GHZ and self._ghz(self.wavelengths - 1) < 200_000
+        return self._ghz(0) >= ITU_ZERO_GHZ and self._ghz(self.wavelengths - 1) < 200_000
 
     def _name(self, wavelength: int) -> str:
         if self._numbered:
-            number, above = divmod(round(self._ghz(wavelength)) - _CHANNEL_0_GHZ, 100)
+            number, above = divmod(round(self._ghz(wavelength)) - ITU_ZERO_GHZ, 100)
             return f"{'H' if above else 'C'}{number:02}"
         return _thz(self._ghz(wavelength)) if self.grid else str(wavelength)
 
@@ -177,5 +176,5 @@ def _thz(ghz: float) -> str:
 
 def _ghz_of(place: str) -> float:
     if place[0] in "CH":
-        return _CHANNEL_0_GHZ + 100 * int(place[1:]) + 50 * (place[0] == "H")
+        return ITU_ZERO_GHZ + 100 * int(place[1:]) + 50 * (place[0] == "H")
     return float(place) * 1000

@@ -9,7 +9,7 @@ from lbag.engine.recovery.rerouting import apart_from
 from lbag.engine.state import State
 from lbag.errors import StalePath
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.weights import Weights, cost_of
+from lbag.grooming.weights import Weights
 from lbag.network.admission import DoesNotFit, admit, fault_of, hop_records, is_mid_slot, mode_named
 from lbag.network.lightpath import Hop, Lightpath, overlap
 from lbag.network.modes import Mode
@@ -93,7 +93,7 @@ def _checked_way(
     with _as_stale(field):
         check_chain(*ends, segments)
         check_channels_differ(segments)
-    return Path(cost_of(weights.of(segments)), False, segments)
+    return weights.priced(segments)
 
 
 def _check_mirror_image(given: Path | models.OneWayPath, mirror: Path | None) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from lbag.errors import InvalidInput
-from lbag.grooming.path import Segment
+from lbag.grooming.path import Path, Segment
 from lbag.grooming.policies import Policy, weighs_lightpaths
 from lbag.network.equipment import Bundle, Node
 from lbag.network.lightpath import Hop, Lightpath
@@ -124,6 +124,10 @@ class Weights:
             self.lightpath(s.lightpath) if s.lightpath else self._new(s.hops, s.mode)
             for s in segments
         )
+
+    def priced(self, segments: list[Segment]) -> Path:
+        """A path that no search found, so nothing says that it is optimal."""
+        return Path(cost_of(self.of(segments)), False, segments)
 
     def _new(self, hops: Sequence[Hop], mode: Mode) -> int:
         start, extra = hops[0].bundle.source.index, mode.width - 1

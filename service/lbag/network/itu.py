@@ -1,6 +1,6 @@
 """The trade's numbers for the channels of ITU-T G.694.1: C34 is 193.4 THz, and H34 193.45."""
 
-ITU_ZERO_GHZ = 190_000
+from lbag_client.wire.spectrum import ITU_ZERO_GHZ
 
 
 def channel_name(frequency_thz: float) -> str:

@@ -195,7 +195,7 @@ class Session:
         elif self.state is State.UP:
             self._send(message)
             if isinstance(message, PCReq):
-                self._pending_requests.update(_request_ids(message))
+                self._pending_requests.update(message.request_ids)
         elif self.state is not State.CLOSED:
             raise RuntimeError(f"cannot send {type(message).__name__} before the session is up")
 
@@ -423,7 +423,7 @@ class Session:
             self._refuse_unknown(message)
         elif self._check_setup_types(message, ErrorCode.MISMATCHED_PATH_SETUP_TYPE):
             self._pass_known_requests(message, self._pending_requests.__contains__)
-            self._pending_requests.difference_update(_request_ids(message))
+            self._pending_requests.difference_update(message.request_ids)
 
     def _pass_report(self, message: PCRpt) -> None:
         if self.role is not Role.PCE:
@@ -434,12 +434,12 @@ class Session:
             self._events.append(message)
 
     def _pass_error(self, message: PCErr) -> None:
-        self._pending_requests.difference_update(_request_ids(message))
+        self._pending_requests.difference_update(message.request_ids)
         self._events.append(message)
 
     def _pass_notification(self, message: PCNtf) -> None:
         if any(notice.type in _CANCELING for notice in message.all(codec.Notification)):
-            self._pending_requests.difference_update(_request_ids(message))
+            self._pending_requests.difference_update(message.request_ids)
         self._events.append(message)
 
     def _check_setup_types(self, message: Message, error: ErrorCode) -> bool:
@@ -454,7 +454,7 @@ class Session:
 
     def _pass_known_requests(self, message: PCReq | PCRep, is_known: Callable[[int], bool]) -> None:
         """Refuses each unknown request, and passes on the rest (RFC 5440, section 7.4.2)."""
-        if all(map(is_known, _request_ids(message))):
+        if all(map(is_known, message.request_ids)):
             self._events.append(message)
             return
         kept: list[Object] = []
@@ -529,7 +529,3 @@ def _has_come(time: float | None, now: float) -> bool:
 
 def _has_workable_timers(offer: OpenObject) -> bool:
     return not 0 < offer.dead_timer < offer.keepalive
-
-
-def _request_ids(message: Message) -> list[int]:
-    return [rp.request_id for rp in message.all(RequestParameters)]

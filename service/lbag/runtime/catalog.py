@@ -38,7 +38,7 @@ class Catalog:
                 "source": lambda c: [c.request.source],
                 "destination": lambda c: [c.request.destination],
                 "state": lambda c: [c.state],
-                "link": lambda c: [hop.link for lp in c.lightpaths for hop in lp.hops],
+                "link": lambda c: [id for lp in c.lightpaths for id in lp.link_ids],
                 "lightpath": lambda c: [lp.id for lp in c.lightpaths],
                 "label": lambda c: c.labels.items(),
                 "pinned": lambda c: [c.pinned],
@@ -52,7 +52,7 @@ class Catalog:
             {
                 "source": lambda lp: [lp.source],
                 "destination": lambda lp: [lp.destination],
-                "link": lambda lp: [hop.link for hop in lp.hops],
+                "link": lambda lp: lp.link_ids,
                 "free": lambda lp: [lp.free],
                 "below_margin": lambda lp: [lp.below_margin],
                 "permanent": lambda lp: [lp.permanent],

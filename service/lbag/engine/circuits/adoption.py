@@ -49,8 +49,7 @@ class _Adoption:
         self._centers = Centers(state.network)
         self._occupancy = Occupancy(state.network, self._centers)
         self._placer = Placer(state, self._occupancy, self.faults, self._warnings)
-        self._policy = defaults.policy_for(None, None)
-        self._algorithm = defaults.algorithm_for(None, None, None)
+        self._policy, self._algorithm = defaults.usual
         self._assignment = defaults.assignment_on(state.network.document)
         self.created: list[str] = []
         self._replaced: list[str] = []

@@ -10,7 +10,6 @@ from lbag.engine.given_path import check_channels_differ, check_transceivers
 from lbag.engine.state import State
 from lbag.errors import listed
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.weights import cost_of
 from lbag.network.admission import (
     DoesNotFit,
     admit,
@@ -72,13 +71,8 @@ class Placer:
 
     def _path(self, way: Way, segments: Mapping[Leg, Segment], request: Request) -> Path:
         weights, _ = self._state.groomer.pricing(request.policy, request.grooming)
-
-        def one_way(legs: list[Leg]) -> Path:
-            its_segments = [segments[leg] for leg in legs]
-            return Path(cost_of(weights.of(its_segments)), False, its_segments)
-
-        path = one_way(way.there)
-        path.reverse = one_way(way.back) if way.back else None
+        path = weights.priced([segments[leg] for leg in way.there])
+        path.reverse = weights.priced([segments[leg] for leg in way.back]) if way.back else None
         check_path(self._network, request, path)
         return path
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from lbag.engine.circuits.remarks import Remarks
 from lbag.engine.circuits.spectrum import Centers, Leg, Place
 from lbag.engine.defaults import bandwidth_of
-from lbag.errors import InvalidInput, listed
+from lbag.errors import InvalidInput, did_you_mean, listed
 from lbag.network.admission import DoesNotFit
 from lbag.network.equipment import Bundle
 from lbag.network.modes import Mode
@@ -135,10 +135,8 @@ class RowReader:
         bundle = center = None
         if unknown := [id for id in (hop.source, hop.target) if id not in self._network.node_by_id]:
             for id in unknown:
-                near = " or ".join(map(repr, self._near_names(id)))
-                self._faults.add(
-                    index, f"there is no site {id!r}" + f"; did you mean {near}?" * bool(near)
-                )
+                hint = did_you_mean(self._near_names(id))
+                self._faults.add(index, f"there is no site {id!r}{hint}")
         else:
             with self._faults.catching(index):
                 bundle = self._bundle(hop)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from lbag.errors import InvalidInput
+from lbag.errors import InvalidInput, did_you_mean
 from lbag.network.equipment import Link, Node
 from lbag.network.network import Network, near_names
 
@@ -18,8 +18,7 @@ def elements_named(
         if isinstance(ids, str):
             raise InvalidInput(field, f"must be a list of ids, such as [{ids!r}]")
         for id in (id for id in ids if id not in known):
-            near = " or ".join(map(repr, near_names(str(id), list(known))))
-            hint = near and f"; did you mean {near}?"
+            hint = did_you_mean(near_names(str(id), list(known)))
             raise InvalidInput(field, f"there is no {kind} {id!r}{hint}")
     named: list[Link | Node] = [network.links[id] for id in links]
     named += [link for group in srlgs for link in network.links_in[group]]

@@ -9,9 +9,9 @@ from lbag.errors import InvalidInput
 from lbag.formats.parsing.numbers import NumberStyle
 from lbag.formats.parsing.text import quoted
 from lbag.formats.reading import settle
-from lbag.network.itu import ITU_ZERO_GHZ, channel_name
+from lbag.network.itu import channel_name
 from lbag_client.models import Grid, Hop
-from lbag_client.wire.spectrum import GRID_ANCHOR_GHZ, SLOT_GHZ
+from lbag_client.wire.spectrum import GRID_ANCHOR_GHZ, ITU_ZERO_GHZ, SLOT_GHZ
 
 _NM_TIMES_GHZ = 299_792_458
 _NM_IN_TABLES = 0.011  # They have two decimals, and some cut off where others round.

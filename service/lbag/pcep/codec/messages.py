@@ -47,6 +47,10 @@ class Message(ObjectList):
 
     objects: tuple[Object, ...] = ()
 
+    @property
+    def request_ids(self) -> set[int]:
+        return {rp.request_id for rp in self.all(RequestParameters)}
+
 
 class Open(Message):
     """RFC 5440, section 6.2."""

@@ -455,6 +455,11 @@ class InterLayer(Object):
     multi_layer: bool = False
     triggered: bool = False
 
+    @property
+    def is_across_layers(self) -> bool:
+        """With M and T clear, I means nothing."""
+        return self.inter_layer and (self.multi_layer or self.triggered)
+
     def pack(self) -> bytes:
         return _WORD.pack(self.inter_layer | self.multi_layer << 1 | self.triggered << 2)
 

@@ -11,7 +11,6 @@ from lbag.engine.given_path import check_chain, check_channels_differ, check_tra
 from lbag.engine.state import State
 from lbag.errors import listed
 from lbag.grooming.path import Path, Segment
-from lbag.grooming.weights import cost_of
 from lbag.network.admission import DoesNotFit, admit
 from lbag.network.equipment import Node
 from lbag.network.lightpath import Lightpath
@@ -160,7 +159,7 @@ class Placer:
 
     def _priced(self, segments: list[Segment], request: Request) -> Path:
         weights, _ = self._state.groomer.pricing(request.policy, request.grooming)
-        return Path(cost_of(weights.of(segments)), False, segments)
+        return weights.priced(segments)
 
     def _segment(self, leg: Leg, bandwidth: int | None, grooming: bool) -> Segment:
         fibers = [c.bundle.first_free_fiber(c.wavelength, c.width) for c in leg]

@@ -196,8 +196,7 @@ def _claim(network: Network, report: codec.Report) -> Claim:
     except ValueError as error:
         raise DoesNotFit(str(error)) from None
     if layers := report.first(codec.InterLayer):
-        # RFC 8282, section 3.1: with M and T clear, I means nothing.
-        return Claim(route, units, layers.inter_layer and (layers.multi_layer or layers.triggered))
+        return Claim(route, units, layers.is_across_layers)
     return Claim(route, units)
 
 

@@ -4,7 +4,7 @@ For each link it has the unnumbered interface that the signal leaves by (RFC 347
 if it is two-way the upstream label (RFC 3473, section 5.1.1). A node's address ends a lightpath.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from lbag.grooming.path import Path
 from lbag.network.admission import DoesNotFit
@@ -121,14 +121,14 @@ def _frequencies_in(subobjects: Sequence[Subobject]) -> set[tuple[float, int] | 
 
 def _with_their_labels(
     subobjects: Sequence[Subobject],
-) -> Iterator[tuple[Subobject, list[LabelSubobject]]]:
+) -> list[tuple[Subobject, list[LabelSubobject]]]:
     places: list[tuple[Subobject, list[LabelSubobject]]] = []
     for subobject in subobjects:
         if isinstance(subobject, LabelSubobject) and places:
             places[-1][1].append(subobject)
         else:
             places.append((subobject, []))
-    return iter(places)
+    return places
 
 
 def _channels(network: Network, bundle: Bundle, labels: list[LabelSubobject]) -> list[Channel]:

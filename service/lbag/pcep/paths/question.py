@@ -111,8 +111,7 @@ def _take_in(
             question.hopeless |= (question.bandwidth or 0) > network.capacity
         case codec.InterLayer(inter_layer, multi_layer, triggered):
             question.grooming = inter_layer and multi_layer and triggered
-            # RFC 8282, section 3.1: with M and T clear, I means nothing.
-            is_honored = not inter_layer or multi_layer == triggered
+            is_honored = question.grooming or not item.is_across_layers
         case codec.Metric():
             is_honored = _take_metric(question, item, network)
             if item.type == MetricType.PATH_DELAY and not is_honored:

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 
 from lbag.pcep import codec
-from lbag.pcep.codec import Message, PCReq, PCRpt, RequestParameters
+from lbag.pcep.codec import Message, PCReq, PCRpt
 from lbag.pcep.server.limits import Limits
 
 _CANCELED_BY_PCC = codec.NotificationType.REQUEST_CANCELED, 1  # RFC 5440, section 7.14
@@ -37,7 +37,7 @@ class Waiting:
         return PCReq(tuple(kept))
 
     def still_wants(self, reply: Message) -> bool:
-        return not (self.canceled and self.canceled & _request_ids(reply))
+        return not (self.canceled and self.canceled & reply.request_ids)
 
 
 class Pending:
@@ -57,7 +57,7 @@ class Pending:
         return self.count >= self._limits.pending or self._size >= self._limits.pending_bytes
 
     def add(self, message: PCReq | PCRpt, size: int) -> None:
-        ids = _request_ids(message) if isinstance(message, PCReq) else set()
+        ids = message.request_ids if isinstance(message, PCReq) else set()
         count = len(ids) or len(message.all(codec.Lsp)) or 1
         self._queue.append(Waiting(message, ids, count, size))
         self.count += count
@@ -76,11 +76,7 @@ class Pending:
     def heed(self, notification: codec.PCNtf) -> None:
         notices = notification.all(codec.Notification)
         if any((notice.type, notice.value) == _CANCELED_BY_PCC for notice in notices):
-            ids = _request_ids(notification)
+            ids = notification.request_ids
             for waiting in (self._current, *self._queue):
                 if waiting and not ids.isdisjoint(waiting.request_ids):
                     waiting.canceled |= ids & waiting.request_ids
-
-
-def _request_ids(message: Message) -> set[int]:
-    return {rp.request_id for rp in message.all(RequestParameters)}

@@ -40,8 +40,7 @@ def subjects_of(change: Change, event: View) -> Subjects:
         segments = change.connection.segments
         if len(segments) == 1 and (lightpath := segments[0].lightpath):
             return event["actor"], (change.connection.id,), lightpath.link_ids
-        links = {hop.bundle.link.id for segment in segments for hop in segment.hops}
-        return event["actor"], (change.connection.id,), [*links]
+        return event["actor"], (change.connection.id,), [*_links_under(segments)]
     links = _links_named(event)
     if isinstance(change, Rerouted):
         links |= _links_under(_rerouted_segments(change))
